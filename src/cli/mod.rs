@@ -7,6 +7,7 @@ mod input;
 mod output;
 mod progress;
 mod session;
+mod signals;
 mod status;
 mod words;
 

@@ -51,8 +51,7 @@ impl Session {
             std::thread::sleep(GRACE);
             output::exit_between_writes(Status::Interrupted);
         };
-        // Without the handler a signal still ends the program, only less politely.
-        let _ = ctrlc::set_handler(on_signal);
+        super::signals::on_signal(on_signal);
 
         if let Some(limit) = common.timeout {
             control = control.timeout(limit);
