@@ -29,7 +29,7 @@ pub use certificate::Certificate;
 pub use num_bigint::{BigInt, BigUint};
 pub use verify::{Conclusion, Proved, Rejection, verify};
 
-// Each of these imports only from those before it: control and tuning, arith, screen, factor, prove,
+// Each of these imports only from those before it: control, arith, screen, factor, prove,
 // construct, toolbox, formats, show.
 #[cfg(feature = "prover")]
 mod arith;
@@ -52,8 +52,6 @@ pub mod screen;
 pub mod show;
 #[cfg(feature = "prover")]
 mod toolbox;
-#[cfg(feature = "prover")]
-mod tuning;
 
 #[cfg(feature = "mpi")]
 pub use prove::{Cluster, Role, Traffic};

@@ -17,7 +17,7 @@ use num_integer::Integer;
 
 pub(crate) use euclid::{first_remainder_up_to, gcd, inverse, jacobi, small_jacobi};
 pub use kernel::{Kernel, KernelError};
-pub(crate) use kernel::{MAX_DIVISOR, Residue, Shape, small_divisors};
+pub(crate) use kernel::{MAX_DIVISOR, Residue, small_divisors};
 pub(crate) use power::{bit_columns, pow_mod};
 pub(crate) use random::Random;
 pub(crate) use ring::{LANES, Ring};
@@ -62,5 +62,12 @@ pub(crate) fn remove_factor(n: &mut BigUint, p: &BigUint) -> u32 {
 /// log₂ n, within 0.01 and the same on every machine.
 pub(crate) fn log2(n: &BigUint) -> f64 {
     let shift = n.bits().saturating_sub(64);
-    f64::from(crate::tuning::log2(low_word(&(n >> shift)) as f32)) + shift as f64
+    f64::from(rough_log2(low_word(&(n >> shift)) as f32)) + shift as f64
+}
+
+/// Within 0.01. The library's logarithm may round differently from one system to the next.
+pub(crate) fn rough_log2(x: f32) -> f32 {
+    let exponent = (x.to_bits() >> 23) as f32 - 127.0;
+    let fraction = (x.to_bits() & 0x7f_ffff) as f32 / (1 << 23) as f32;
+    exponent + fraction * (1.346 - 0.346 * fraction)
 }

@@ -6,9 +6,24 @@ use std::ops::Range;
 
 use num_bigint::BigUint;
 
-use super::kernel::{Backend, Kernel, Layout, Residue};
-use crate::tuning;
+use super::kernel::{Backend, Kernel, Layout, Residue, Shape};
 use crate::verify::{self, Flaw};
+
+/// The fastest shape for this many moduli of this length.
+fn shape(kernel: Kernel, moduli: usize, bits: u64) -> Shape {
+    // From single and batched powers of 128 to 16384 bits; for IFMA, an estimate from instruction counts.
+    let (wide_from, lanes_over_scalar, lanes_over_wide) = match kernel {
+        Kernel::Ifma => (768, 2, 4),
+        Kernel::Avx512 => (1536, 3, 4),
+        Kernel::Avx2 => (2560, 2, 3),
+        Kernel::Portable => return Shape::Scalar,
+    };
+    match bits >= wide_from {
+        true if moduli < lanes_over_wide => Shape::Wide,
+        false if moduli < lanes_over_scalar => Shape::Scalar,
+        _ => Shape::Lanes,
+    }
+}
 
 /// The most moduli in a ring. Work is shaped in batches of this size on every kernel, which is why
 /// results do not depend on the kernel.
@@ -25,7 +40,7 @@ impl Ring {
     pub fn new(moduli: &[impl Borrow<BigUint>]) -> Self {
         let moduli: Vec<&BigUint> = moduli.iter().map(Borrow::borrow).collect();
         let (kernel, bits) = (Kernel::active(), moduli.iter().map(|n| n.bits()).max().unwrap_or(0));
-        Self::on(&moduli, kernel.backends(&moduli, tuning::shape(kernel, moduli.len(), bits)))
+        Self::on(&moduli, kernel.backends(&moduli, shape(kernel, moduli.len(), bits)))
     }
 
     /// The same modulus in several lanes.

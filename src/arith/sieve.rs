@@ -10,6 +10,9 @@ use num_bigint::BigUint;
 use super::word;
 use crate::control::{Stop, Stopped};
 
+/// A sieve's segment fills the first-level cache.
+pub(crate) const SEGMENT_WORDS: usize = 4096;
+
 /// The numbers start + k·step.
 #[derive(Clone, Debug)]
 pub(crate) struct Progression {
@@ -138,7 +141,7 @@ pub(crate) fn primes_between(low: u64, high: u64) -> impl Iterator<Item = u64> {
 }
 
 fn primes_of(sieve: Sieve, low: u64, high: u64) -> impl Iterator<Item = u64> {
-    let words = (high.saturating_sub(low) / 128 + 1).min(crate::tuning::SEGMENT_WORDS as u64);
+    let words = (high.saturating_sub(low) / 128 + 1).min(SEGMENT_WORDS as u64);
     let odd = sieve.survivors(words as usize).map(move |k| (low.max(3) | 1) + 2 * k);
     (low <= 2).then_some(2).into_iter().chain(odd).take_while(move |&p| p <= high)
 }

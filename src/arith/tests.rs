@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::One;
 
+use super::kernel::Shape;
 use super::sieve::{Progression, Sieve, primes_between, small_primes};
 use super::*;
 use crate::control::Stop;

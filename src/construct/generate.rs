@@ -12,7 +12,7 @@ use crate::arith::{Random, word};
 use crate::certificate::MAX_BITS;
 use crate::control::{Control, Stopped};
 use crate::prove::{Prover, Undecided};
-use crate::tuning;
+use crate::screen::trial_bound;
 use crate::verify::Proved;
 
 /// How a random prime is made.
@@ -229,7 +229,7 @@ impl Generator {
 
 /// Draws every candidate afresh. Stepping on from one would favour the primes after long gaps.
 fn uniform(prover: &Prover, mut random: Random, bits: u64) -> Result<Option<Proved>, Undecided> {
-    let primes = small_primes(if bits > 64 { tuning::trial_bound(bits) } else { 0 });
+    let primes = small_primes(if bits > 64 { trial_bound(bits) } else { 0 });
     let candidates = std::iter::repeat_with(|| {
         let mut n = random.bits(bits - 1);
         n.set_bit(bits - 1, true);

@@ -9,8 +9,13 @@ use crate::control::Stopped;
 use crate::factor::Effort;
 use crate::prove::classical::{Search, Side};
 use crate::prove::{Prover, Undecided};
-use crate::tuning;
+use crate::screen::trial_bound;
 use crate::verify::Proved;
+
+/// `construct` gives N this many batches of curves, which find most factors of 15 digits in a few
+/// hundredths of a second, unless a cofactor is longer than this.
+const CONSTRUCT_BATCHES: u64 = 5;
+const CONSTRUCT_CURVES_UP_TO_BITS: u64 = 1024;
 
 /// A prime f·N + 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,11 +77,10 @@ impl Prover {
         let short = factoring
             .cofactors
             .iter()
-            .all(|cofactor| cofactor.n.bits() <= tuning::CONSTRUCT_CURVES_UP_TO_BITS);
-        let effort = if short { Effort::Curves(tuning::CONSTRUCT_BATCHES) } else { Effort::Quick };
+            .all(|cofactor| cofactor.n.bits() <= CONSTRUCT_CURVES_UP_TO_BITS);
+        let effort = if short { Effort::Curves(CONSTRUCT_BATCHES) } else { Effort::Quick };
         factoring.advance_through(effort, &self.workers.control.serial())?;
-        let large =
-            factoring.primes.into_keys().filter(|p| *p > tuning::trial_bound(m.bits()).into());
+        let large = factoring.primes.into_keys().filter(|p| *p > trial_bound(m.bits()).into());
         Ok(large.chain(factoring.cofactors.into_iter().map(|cofactor| cofactor.n)).collect())
     }
 

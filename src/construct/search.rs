@@ -7,11 +7,17 @@ use std::collections::VecDeque;
 
 use num_bigint::BigUint;
 
-use crate::arith::sieve::{Progression, Sieve};
+use crate::arith::sieve::{Progression, SEGMENT_WORDS, Sieve};
 use crate::arith::{Kernel, word};
-use crate::control::{Control, Progress, Stage, Stopped};
+use crate::control::{Control, Progress, SPREAD_FROM_BITS, Stage, Stopped};
 use crate::screen::pass_base_two;
-use crate::tuning;
+
+/// Sieves until one more prime costs as much as the tests that it spares. Two progressions at once
+/// need the square of the number of tests, and so go further.
+fn sieve_bound(bits: u64, progressions: usize) -> u32 {
+    let factor = if progressions > 1 { 16 } else { 1 };
+    (factor * bits.pow(3) / 50_000).clamp(1 << 8, 1 << 25) as u32
+}
 
 /// The candidates that pass a test to the base 2, each with its label. Words are tested exactly.
 pub(crate) fn survivors<L>(
@@ -28,8 +34,7 @@ pub(crate) fn survivors<L>(
                 continue;
             }
             control.report(Progress { stage: Stage::Searching, bits: n.bits(), done: None });
-            let threads =
-                if n.bits() < tuning::SPREAD_FROM_BITS { 1 } else { control.thread_count() };
+            let threads = if n.bits() < SPREAD_FROM_BITS { 1 } else { control.thread_count() };
             let lanes = Kernel::active().lanes();
             let more = candidates.by_ref().take(lanes * threads - 1);
             let wave: Vec<_> =
@@ -55,9 +60,9 @@ pub(crate) fn sieved(
     control: &Control,
 ) -> Result<impl Iterator<Item = (u64, BigUint)> + use<>, Stopped> {
     let bits = progressions[0].term(1).bits();
-    let bound = tuning::sieve_bound(bits, progressions.len());
+    let bound = sieve_bound(bits, progressions.len());
     let sieve = Sieve::interruptible(&progressions, bound, &control.stop)?;
-    let words = (u64::from(bound).min(count) / 64 + 1).min(tuning::SEGMENT_WORDS as u64);
+    let words = (u64::from(bound).min(count) / 64 + 1).min(SEGMENT_WORDS as u64);
     let wanted = sieve.survivors(words as usize).take_while(move |&k| k < count);
     Ok(wanted.map(move |k| (k, progressions[0].term(k))))
 }

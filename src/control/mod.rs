@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+pub(crate) use threads::SPREAD_FROM_BITS;
+
 /// Threads, a time limit, cancellation and a progress callback. The default uses all cores and
 /// never gives up.
 #[derive(Clone, Default)]

@@ -5,11 +5,14 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
-use crate::tuning::POLL_BEFORE_SLEEP;
+/// Below this length a job is over before another thread has woken.
+pub(crate) const SPREAD_FROM_BITS: u64 = 448;
+/// An idle thread stays awake this long, which bridges most gaps between two batches.
+const POLL_BEFORE_SLEEP: Duration = Duration::from_millis(5);
 
 /// Runs `work` on the calling thread and on others, `most` or all `threads` times.
 pub(super) fn run(threads: usize, most: usize, work: &(dyn Fn() + Sync)) {

@@ -15,7 +15,35 @@ use crate::arith::sieve::small_primes;
 use crate::arith::{LANES, gcd, product, remove_factor, word};
 use crate::control::{Control, Progress, Stage, Stop, Stopped};
 use crate::screen::{is_probable_prime, perfect_power};
-use crate::tuning;
+
+/// Fermat's method and rho each stop at about the cost of the first batch of curves.
+const FERMAT_STEPS: u32 = 1 << 10;
+const RHO_STEPS: u32 = 1 << 13;
+/// B₂/B₁ for curves, where the two stages take about equal shares of the chance for their cost.
+const STAGE_TWO_RATIO: u64 = 100;
+/// p − 1 runs once for each B₁ of the curves, with bounds that cost about one batch of them.
+const P_MINUS_1_OVER_ECM: u64 = 8;
+
+/// B₁ after so many batches of eight curves. Each row is about what finds a factor of the length
+/// beside it: the customary bounds, with more curves for our shorter stage two.
+fn ecm_bound(batches: u64) -> u64 {
+    const SCHEDULE: [(u64, u64); 9] = [
+        (2, 300),           // 10 digits
+        (4, 2_000),         // 15
+        (10, 11_000),       // 20
+        (36, 50_000),       // 25
+        (90, 250_000),      // 30
+        (220, 1_000_000),   // 35
+        (640, 3_000_000),   // 40
+        (1300, 11_000_000), // 45
+        (u64::MAX, 43_000_000),
+    ];
+    let mut left = batches;
+    let row = SCHEDULE
+        .iter()
+        .find(|(count, _)| left.checked_sub(*count).map(|rest| left = rest).is_none());
+    row.map_or(SCHEDULE[8].1, |(_, bound)| *bound)
+}
 
 /// A number, as far as it has been taken apart.
 pub(crate) struct Factoring {
@@ -117,22 +145,22 @@ impl Factoring {
             Effort::PrimalityTest => (None, Effort::Quick),
             Effort::Quick => {
                 let root = perfect_power(n, stop)?.map(|(root, _)| root);
-                let divisor = match root.or(fermat::split(n, tuning::FERMAT_STEPS, stop)?) {
-                    None => rho::split(n, tuning::RHO_STEPS, stop)?,
+                let divisor = match root.or(fermat::split(n, FERMAT_STEPS, stop)?) {
+                    None => rho::split(n, RHO_STEPS, stop)?,
                     divisor => divisor,
                 };
                 (divisor, Effort::Curves(0))
             }
             Effort::Curves(done) => {
-                let (b1, batches) = (tuning::ecm_bound(done), control.thread_count() as u64);
+                let (b1, batches) = (ecm_bound(done), control.thread_count() as u64);
                 cost = (b1 * batches * LANES as u64 * (n.bits() / 64 + 2).pow(2)) as f64;
-                let new_bound = done < batches || b1 > tuning::ecm_bound(done - batches);
+                let new_bound = done < batches || b1 > ecm_bound(done - batches);
                 let mut divisor = None;
                 if new_bound {
-                    divisor = p_minus_1::split(n, tuning::P_MINUS_1_OVER_ECM * b1, stop)?;
+                    divisor = p_minus_1::split(n, P_MINUS_1_OVER_ECM * b1, stop)?;
                 }
                 if divisor.is_none() {
-                    let plan = ecm::Plan::shared(b1, tuning::STAGE_TWO_RATIO * b1, stop)?;
+                    let plan = ecm::Plan::shared(b1, STAGE_TWO_RATIO * b1, stop)?;
                     let found = control
                         .map((done..done + batches).collect(), |batch| plan.split(n, batch, stop));
                     divisor = found.into_iter().find_map(Result::transpose).transpose()?;

@@ -9,7 +9,9 @@ use super::stage_two::{Chain, Pairs, smooth_exponents};
 use super::{divisor_in, proper};
 use crate::arith::{Residue, Ring, gcd, inverse};
 use crate::control::{Stop, Stopped};
-use crate::tuning::P_MINUS_1_STAGE_TWO_RATIO;
+
+/// B₂/B₁, which makes stage two cost about as much as stage one.
+const P_MINUS_1_STAGE_TWO_RATIO: u64 = 20;
 
 pub(super) fn split(n: &BigUint, b1: u64, stop: &Stop) -> Result<Option<BigUint>, Stopped> {
     let ring = Ring::new(&[n]);

@@ -10,15 +10,23 @@ use std::collections::{HashMap, HashSet};
 use num_bigint::BigUint;
 
 use super::checkpoint::{Checkpoint, Record};
-use super::ecpp::{self, Descent, Link, Outcome};
+use super::ecpp::{self, Link};
+use super::plan::{Origin, Planned, Planner};
 use super::{Method, Phase, Prover, Undecided, Verdict, VerifyError, classical};
 use crate::arith::word;
 use crate::certificate::{Evidence, Proof, Step};
 use crate::control::{Progress, Stage, Stopped};
 use crate::screen;
-use crate::tuning::{self, CURVES_SHARE, DESCENT_SHARE};
 use crate::verify::check_conditions;
 
+/// Curves are built in groups of this many for each worker: enough for equations of one degree to fill
+/// the lanes, and few enough that a killed run loses little.
+const CURVES_PER_WORKER: usize = 48;
+/// For the progress report: the time grows with this power of the length, and these shares of it go
+/// to the descent and to the curves.
+const COST_EXPONENT: f64 = 4.2;
+const DESCENT_SHARE: f64 = 0.8;
+const CURVES_SHARE: f64 = 0.13;
 /// A real proof has a setback about once in a million steps. So many mean that something is broken.
 const MAX_SETBACKS: usize = 100;
 
@@ -66,17 +74,22 @@ struct Chain<'a> {
     checkpoint: Option<&'a mut Checkpoint>,
 }
 
-enum Planned {
-    /// It has a plan now, or else is a suspect.
-    Tried,
+/// What came of a visit to one number of the tree.
+enum Visited {
+    /// The verifier decides it without a step.
+    Leaf,
+    /// It is in `plans`.
+    Planned,
     Composite(Evidence),
-    TooDear,
+    TooHard,
+    Failed,
 }
 
 enum Descended {
     /// The numbers that have a plan and are needed, each before those it relies on.
     Through(Vec<BigUint>),
     Composite(Evidence),
+    /// A step that went wrong has been forgotten.
     Setback,
 }
 
@@ -118,49 +131,94 @@ impl<'a> Chain<'a> {
         asked_for && check_conditions(step, &stopped).is_ok() && (prover.repertoire.admits)(step)
     }
 
+    /// Backing up is no setback. It ends, since it bans a prime each time and the root never backs up.
     fn descend(&mut self) -> Result<Descended, Undecided> {
-        let (mut numbers, mut seen) = (Vec::new(), HashSet::new());
-        let mut pending = vec![(self.root.clone(), None::<BigUint>)];
+        loop {
+            if let Some(descended) = self.walk()? {
+                return Ok(descended);
+            }
+        }
+    }
+
+    /// Walks the tree from the root, and plans what has no plan. `None` if it had to back up.
+    fn walk(&mut self) -> Result<Option<Descended>, Undecided> {
+        let mut numbers = Vec::new();
+        let mut seen = HashSet::new();
+        let mut pending = vec![(self.root.clone(), None)];
         while let Some((n, parent)) = pending.pop() {
-            let word = u64::try_from(&n).ok();
-            let is_leaf =
-                |word| word == 2 || (parent.is_some() && u128::from(word) < self.prover.leaf_bound);
-            let evidence = if word.is_some_and(|word| !word::is_prime(word))
-                || (word.is_none() && !n.bit(0))
-            {
-                self.screen(&n)?
-            } else if word.is_some_and(is_leaf) || !seen.insert(n.clone()) {
+            if !seen.insert(n.clone()) {
                 continue;
-            } else if self.plans.contains_key(&n) {
-                None
-            } else {
-                match self.plan(&n, parent.as_ref())? {
-                    Planned::Tried => None,
-                    Planned::Composite(evidence) => Some(evidence),
-                    Planned::TooDear => {
-                        self.plans.retain(|planned, _| Some(planned) != parent.as_ref());
-                        self.banned.insert(n);
-                        (numbers, seen, pending) =
-                            (Vec::new(), HashSet::new(), vec![(self.root.clone(), None)]);
-                        continue;
-                    }
+            }
+            match (self.visit(&n, self.origin(parent.as_ref()))?, parent) {
+                (Visited::Leaf, _) => {}
+                (Visited::Planned, _) => {
+                    let children = self.plans[&n].relies_on().into_iter().rev();
+                    pending.extend(children.map(|p| (p.clone(), Some(n.clone()))));
+                    numbers.push(n);
                 }
-            };
-            match (evidence, parent) {
-                (Some(evidence), None) => return Ok(Descended::Composite(evidence)),
-                (Some(_), Some(parent)) => {
+                (Visited::Composite(evidence), None) => {
+                    return Ok(Some(Descended::Composite(evidence)));
+                }
+                (Visited::Composite(_), Some(parent)) => {
                     self.distrust(&parent);
                     self.banned.insert(n);
-                    return Ok(Descended::Setback);
+                    return Ok(Some(Descended::Setback));
                 }
-                (None, _) => {}
+                (Visited::TooHard, Some(parent)) => {
+                    self.plans.remove(&parent);
+                    self.banned.insert(n);
+                    return Ok(None);
+                }
+                (Visited::TooHard | Visited::Failed, _) => {
+                    self.distrust(&n);
+                    return Ok(Some(Descended::Setback));
+                }
             }
-            let Some(plan) = self.plans.get(&n) else { return Ok(Descended::Setback) };
-            pending
-                .extend(plan.relies_on().into_iter().rev().map(|p| (p.clone(), Some(n.clone()))));
-            numbers.push(n);
         }
-        Ok(Descended::Through(numbers))
+        Ok(Some(Descended::Through(numbers)))
+    }
+
+    fn origin(&self, parent: Option<&BigUint>) -> Origin {
+        match parent.map(|parent| &self.plans[parent]) {
+            None => Origin::Asked,
+            Some(Record::Link(_)) => Origin::Link,
+            Some(Record::Step(_)) => Origin::Step,
+        }
+    }
+
+    fn visit(&mut self, n: &BigUint, origin: Origin) -> Result<Visited, Undecided> {
+        if is_plainly_composite(n) {
+            return Ok(self.screen(n)?.map_or(Visited::Failed, Visited::Composite));
+        }
+        if self.is_leaf(n, origin) {
+            return Ok(Visited::Leaf);
+        }
+        if self.plans.contains_key(n) {
+            return Ok(Visited::Planned);
+        }
+        let screened = self.suspects.contains(n);
+        if screened && let Some(evidence) = self.screen(n)? {
+            return Ok(Visited::Composite(evidence));
+        }
+        self.done = self.done.max(DESCENT_SHARE * (1.0 - self.share_below(n)));
+        let progress = Progress { stage: Stage::Descent, bits: n.bits(), done: Some(self.done) };
+        let Self { prover, banned, .. } = &*self;
+        Ok(match (Planner { prover, n, origin, screened, banned, progress }).plan()? {
+            Planned::Found(record) => {
+                self.keep(record)?;
+                Visited::Planned
+            }
+            Planned::Composite(evidence) => Visited::Composite(evidence),
+            Planned::TooHard => Visited::TooHard,
+            Planned::Nothing => Visited::Failed,
+        })
+    }
+
+    /// For a prime n. The number asked about gets a step, unless it is 2.
+    fn is_leaf(&self, n: &BigUint, origin: Origin) -> bool {
+        u64::try_from(n).is_ok_and(|word| {
+            word == 2 || (origin != Origin::Asked && u128::from(word) < self.prover.leaf_bound)
+        })
     }
 
     fn screen(&self, n: &BigUint) -> Result<Option<Evidence>, Stopped> {
@@ -176,67 +234,9 @@ impl<'a> Chain<'a> {
         self.suspects.insert(n.clone());
     }
 
-    fn plan(&mut self, n: &BigUint, parent: Option<&BigUint>) -> Result<Planned, Undecided> {
-        let after_link = parent.is_some_and(|parent| self.plans[parent].link().is_some());
-        let Prover { method, hints, workers, .. } = self.prover;
-        let is_suspect = self.suspects.contains(n);
-        if is_suspect && let Some(evidence) = self.screen(n)? {
-            return Ok(Planned::Composite(evidence));
-        }
-        self.done = self.done.max(DESCENT_SHARE * (1.0 - self.share_below(n)));
-        let done = self.done;
-        let report = || {
-            workers.control.report(Progress {
-                stage: Stage::Descent,
-                bits: n.bits(),
-                done: Some(done),
-            })
-        };
-        let classical = classical::Search::new(self.prover, n);
-        // After a link, n ± 1 are looked at in the lanes with the curves' orders, unless hints may help.
-        let look_first =
-            *method == Method::Auto && (!after_link || !hints.is_empty() || n.bits() <= 64);
-        let mut record = None;
-        if look_first {
-            record = workers.timed(Phase::Classical, || classical.look())?.map(Record::Step);
-        }
-        if record.is_none() {
-            // A step on n ± 1 would have stood in for the Lucas test. What follows takes much longer.
-            let lucas = || screen::lucas_evidence(n, workers.stop());
-            if n == self.root
-                && !is_suspect
-                && let Some(evidence) = workers.timed(Phase::Screening, lucas)?
-            {
-                return Ok(Planned::Composite(evidence));
-            }
-            if matches!(method, Method::Auto | Method::Ecpp)
-                && n.bits() > tuning::SMALLEST_CURVE_BITS
-            {
-                report();
-                match Descent::new(self.prover, n, &self.banned, !look_first)
-                    .run(after_link && n.bits() > 64)?
-                {
-                    Outcome::Found(found) => record = Some(found),
-                    Outcome::TooDear => return Ok(Planned::TooDear),
-                    Outcome::Nothing => {}
-                }
-            }
-        }
-        if record.is_none()
-            && (n.bits() <= 64 || matches!(method, Method::Lucas | Method::Pocklington))
-        {
-            record = workers.timed(Phase::Classical, || classical.insist())?.map(Record::Step);
-        }
-        match record {
-            Some(record) => self.keep(record)?,
-            None => self.distrust(n),
-        }
-        Ok(Planned::Tried)
-    }
-
     /// The share of a stage's work that lies below n, by the measured growth of the cost.
     fn share_below(&self, n: &BigUint) -> f64 {
-        (n.bits() as f64 / self.root.bits() as f64).powf(tuning::COST_EXPONENT)
+        (n.bits() as f64 / self.root.bits() as f64).powf(COST_EXPONENT)
     }
 
     fn keep(&mut self, record: Record) -> Result<(), Undecided> {
@@ -253,10 +253,14 @@ impl<'a> Chain<'a> {
         let links: Vec<Link> =
             numbers.iter().filter_map(|n| self.plans[n].link().cloned()).collect();
         let mut complete = true;
-        for wave in links.chunks(tuning::CURVES_PER_WORKER * workers.count()) {
-            let done = Some(DESCENT_SHARE + CURVES_SHARE * (1.0 - self.share_below(&wave[0].n)));
-            workers.control.report(Progress { stage: Stage::Curves, bits: wave[0].n.bits(), done });
-            for (link, curve) in wave.iter().zip(ecpp::curves(wave, workers)?) {
+        for group in links.chunks(CURVES_PER_WORKER * workers.count()) {
+            let done = Some(DESCENT_SHARE + CURVES_SHARE * (1.0 - self.share_below(&group[0].n)));
+            workers.control.report(Progress {
+                stage: Stage::Curves,
+                bits: group[0].n.bits(),
+                done,
+            });
+            for (link, curve) in group.iter().zip(ecpp::curves(group, workers)?) {
                 match curve {
                     Some(curve) => self.keep(Record::Step(Step {
                         n: link.n.clone(),
@@ -272,4 +276,9 @@ impl<'a> Chain<'a> {
         }
         Ok(complete)
     }
+}
+
+/// A step from outside may rely on anything.
+fn is_plainly_composite(n: &BigUint) -> bool {
+    u64::try_from(n).map_or(!n.bit(0), |word| !word::is_prime(word))
 }

@@ -4,7 +4,10 @@ use std::time::Instant;
 
 use super::{Phase, Timings};
 use crate::arith::Kernel;
-use crate::control::{Control, Stop, Stopped};
+use crate::control::{Control, SPREAD_FROM_BITS, Stop, Stopped};
+
+/// A full batch in the lanes costs about as much as this many numbers one at a time.
+const LANES_PAY_FROM: f64 = 2.5;
 
 /// Work that carries all its data and has one possible result, so it can run anywhere.
 pub(super) trait Job: Message {
@@ -54,7 +57,7 @@ impl Workers {
     /// numbers: short ones are done before another thread could be woken.
     pub(super) fn run<J: Job>(&self, bits: u64, jobs: Vec<J>) -> Result<Vec<J::Output>, Stopped> {
         self.timed(J::PHASE, || {
-            if bits < crate::tuning::SPREAD_FROM_BITS {
+            if bits < SPREAD_FROM_BITS {
                 return jobs.into_iter().map(|job| job.run(self.stop())).collect();
             }
             #[cfg(feature = "mpi")]
@@ -83,7 +86,7 @@ pub(super) fn batches<T>(mut items: Vec<T>, bits: impl Fn(&T) -> u64) -> Vec<Vec
         let lanes = Kernel::active().lanes().min(items.len());
         let share = |item: &T| (bits(item) as f64 / longest as f64).powi(3);
         let alone: f64 = items[items.len() - lanes..].iter().map(share).sum();
-        let size = if alone < crate::tuning::LANES_PAY_FROM { 1 } else { lanes };
+        let size = if alone < LANES_PAY_FROM { 1 } else { lanes };
         batches.push(items.drain(items.len() - size..).rev().collect());
     }
     batches

@@ -8,6 +8,7 @@ pub(crate) mod classical;
 mod cluster;
 mod ecpp;
 mod jobs;
+mod plan;
 mod timings;
 
 use std::sync::Arc;
@@ -18,8 +19,8 @@ use crate::arith::gcd;
 use crate::certificate::{Certificate, Claim, Evidence, Step, abbreviate};
 use crate::control::{Control, Progress, Stage, Stopped};
 use crate::factor::Factoring;
+use crate::screen;
 use crate::verify::Proved;
-use crate::{screen, tuning};
 pub use check::{Verifier, VerifyError};
 pub use checkpoint::{Checkpoint, CheckpointError};
 #[cfg(feature = "mpi")]
@@ -229,7 +230,7 @@ impl Prover {
 
     /// The positive m, divided by the small primes and split along the hints.
     pub(crate) fn factoring(&self, m: &BigUint) -> Result<Factoring, Stopped> {
-        Factoring::new(m, tuning::trial_bound(m.bits()), &self.hints, self.workers.stop())
+        Factoring::new(m, screen::trial_bound(m.bits()), &self.hints, self.workers.stop())
     }
 
     /// [`prove`](Self::prove) for a number that has already passed a test to the base 2.

@@ -12,15 +12,19 @@ use crate::arith::sieve::small_primes;
 use crate::arith::{LANES, Ring, word};
 use crate::certificate::Evidence;
 use crate::control::{Stop, Stopped};
-use crate::tuning;
 pub(crate) use lucas::passes_strong_lucas;
 pub use miller_rabin::{Decision, Trace, trace};
 pub use tests_by_name::{Bases, Screening, Test, TestError, Witness, test};
 pub use witnesses::{MAX_COUNTED, WitnessCounts, count_witnesses};
 
+/// Trial division goes on while it costs a few hundredths of a power.
+pub(crate) fn trial_bound(bits: u64) -> u32 {
+    (bits * bits / 256).clamp(1 << 10, 1 << 18) as u32
+}
+
 /// The cheap half of the screening of n ≥ 2: small factors, perfect powers, and the base 2.
 pub(crate) fn quick_evidence(n: &BigUint, stop: &Stop) -> Result<Option<Evidence>, Stopped> {
-    let primes = small_primes(tuning::trial_bound(n.bits()));
+    let primes = small_primes(trial_bound(n.bits()));
     let divisor = word::remainders(n, &primes).position(|remainder| remainder == 0);
     if let Some(p) = divisor.map(|index| BigUint::from(primes[index])) {
         return Ok((p != *n).then_some(Evidence::Factor(p)));

@@ -5,12 +5,15 @@
 
 use num_bigint::BigUint;
 
-use crate::arith::sieve::{Progression, Sieve, ones};
+use crate::arith::sieve::{Progression, SEGMENT_WORDS, Sieve, ones};
 use crate::arith::word;
 use crate::construct::search;
-use crate::control::{Control, Progress, Stage, Stopped};
+use crate::control::{Control, Progress, SPREAD_FROM_BITS, Stage, Stopped};
 use crate::prove::{Prover, Undecided};
-use crate::tuning;
+
+/// An interval is sieved no further than this, which keeps the sieve within the second-level cache's
+/// reach. The survivors of taller intervals are tested.
+const INTERVAL_SIEVE_BOUND: u64 = 1 << 24;
 
 /// Counting is spread over the threads in stretches of this many numbers.
 const STRETCH: u64 = 1 << 28;
@@ -73,7 +76,7 @@ impl Prover {
         let start = low.clone().max(BigUint::from(1u32) << 64);
         let count =
             (start <= *high).then(|| u64::try_from(high - &start + 1u32).unwrap_or(u64::MAX));
-        let side_by_side = start.bits() < tuning::SPREAD_FROM_BITS;
+        let side_by_side = start.bits() < SPREAD_FROM_BITS;
         let prover =
             if side_by_side { self.clone().control(&control.serial()) } else { self.clone() };
         let search = count
@@ -135,11 +138,11 @@ impl Words {
     fn new(low: u64, high: u64) -> Self {
         let first = low.max(3) | 1;
         let left = high.checked_sub(first).map_or(0, |width| width / 2 + 1);
-        let bound = high.isqrt().min(left.saturating_mul(16)).min(tuning::INTERVAL_SIEVE_BOUND);
+        let bound = high.isqrt().min(left.saturating_mul(16)).min(INTERVAL_SIEVE_BOUND);
         let sieve =
             Sieve::new(&[Progression { start: first.into(), step: 2u32.into() }], bound as u32);
         // Every sieving prime is visited once for each segment, so long lists need long segments.
-        let words = (bound / 64).max(tuning::SEGMENT_WORDS as u64).min(left.div_ceil(64));
+        let words = (bound / 64).max(SEGMENT_WORDS as u64).min(left.div_ceil(64));
         Self {
             sieve,
             bits: vec![0; words as usize],

@@ -1,7 +1,9 @@
 //! Sums and products of numbers in 64-bit limbs, least significant first.
 
 use super::row::Row;
-use crate::tuning::KARATSUBA_LIMBS;
+
+/// Karatsuba's method beats rows from this many 64-bit limbs; for squares, from twice as many.
+const KARATSUBA_LIMBS: usize = 28;
 
 /// One limb of a sum or a difference: (a, b, carry) to (result, carry).
 type LimbOp = fn(u64, u64, u8) -> (u64, u8);

@@ -7,7 +7,9 @@ use num_bigint::BigUint;
 use super::Residue;
 use super::row::{Plain, Row};
 use super::{Backend, Layout, Sparse, limbs, negated_inverse, negated_word_inverse};
-use crate::tuning::PRODUCT_REDUCTION_LIMBS;
+
+/// From this many limbs, two Karatsuba products reduce faster than rows do.
+const PRODUCT_REDUCTION_LIMBS: usize = 224;
 
 pub(super) fn backends(moduli: &[&BigUint]) -> Vec<Box<dyn Backend>> {
     #[cfg(all(target_arch = "x86_64", not(miri)))]

@@ -13,7 +13,9 @@ use num_bigint::BigUint;
 use super::Residue;
 use super::vector::Vector;
 use super::{Backend, Layout, Sparse, negated_inverse};
-use crate::tuning;
+
+/// A scalar reduction by k·2ᵐ ± 1 beats the vector one if the modulus is this many times longer than k.
+const WIDE_SPARSE_RATIO: usize = 8;
 
 /// Zeros on both sides of an operand, for the stretches that hang over its ends.
 const MARGIN: usize = 16;
@@ -72,7 +74,7 @@ impl<V: Vector> Wide<V> {
             Self::prepare(&mut operand, &limbs_of(x));
             operand
         };
-        let reduction = match Sparse::of(n, layout, layout.limbs / tuning::WIDE_SPARSE_RATIO) {
+        let reduction = match Sparse::of(n, layout, layout.limbs / WIDE_SPARSE_RATIO) {
             Some(sparse) => Reduction::Sparse(sparse),
             None => Reduction::Products {
                 n: operand(n),

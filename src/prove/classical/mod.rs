@@ -12,9 +12,18 @@ use crate::arith::{log2, remove_factor};
 use crate::certificate::{Factor, Proof, Step};
 use crate::control::{Stop, Stopped};
 use crate::factor::{Effort, Factoring};
-use crate::tuning;
 use crate::verify::check_conditions;
 use bases::Bases;
+
+/// The default method tries rho on n ± 1 only if so few bits are missing, and only on numbers so long
+/// that curves would take over ten times as long.
+const RHO_WORTH_BITS: f64 = 24.0;
+const RHO_FROM_BITS: u64 = 512;
+/// Without a time limit, the classical methods give up on a number after this many units of
+/// [`Factoring::advance`](crate::factor::Factoring::advance): about a minute of one core.
+const FACTORING_BUDGET: f64 = 4e9;
+/// A shared base is tried on this much more of n ± 1 than is needed.
+const SPARE_FACTORS: f64 = 0.25;
 
 /// Which of n's neighbours is factored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,9 +95,7 @@ impl<'a> Search<'a> {
         for (side, mut factoring) in factorings {
             factoring.advance_through(Effort::PrimalityTest, &control)?;
             let missing = side.bits_needed(self.n) - log2(&factoring.factored_part());
-            if (0.0..tuning::RHO_WORTH_BITS).contains(&missing)
-                && self.n.bits() >= tuning::RHO_FROM_BITS
-            {
+            if (0.0..RHO_WORTH_BITS).contains(&missing) && self.n.bits() >= RHO_FROM_BITS {
                 factoring.advance_through(Effort::Quick, &control)?;
             }
             if let Some(step) = self.step(side, &factoring.primes)? {
@@ -103,7 +110,7 @@ impl<'a> Search<'a> {
         let control = &self.prover.workers.control;
         let mut factoring = self.factoring(Side::Minus)?;
         let mut budget =
-            if control.stop.deadline.is_some() { f64::INFINITY } else { tuning::FACTORING_BUDGET };
+            if control.stop.deadline.is_some() { f64::INFINITY } else { FACTORING_BUDGET };
         loop {
             let promising = factoring.most_promising();
             let untested =
@@ -164,7 +171,7 @@ impl<'a> Search<'a> {
         wanted: &[&BigUint],
     ) -> Result<Option<Vec<Factor>>, Stopped> {
         let only_small = wanted.len() > 1 && wanted.iter().all(|p| p.bits() <= 64);
-        let slack = tuning::SPARE_FACTORS * side.bits_needed(self.n);
+        let slack = SPARE_FACTORS * side.bits_needed(self.n);
         let small: Vec<_> = primes.iter().copied().filter(|(p, _)| p.bits() <= 64).collect();
         let tried = match only_small {
             true => self

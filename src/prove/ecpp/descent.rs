@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use num_bigint::BigUint;
 
+use super::cost::{CostModel, LONE_LADDER};
 use super::discriminants::{Discriminant, Pool, abundance};
 use super::orders::{Cofactors, Cornacchia, Radicals, SmallDivisors};
 use super::split::cubics_have_formula;
@@ -19,7 +20,9 @@ use crate::prove::classical::{Search, Side};
 use crate::prove::jobs::Workers;
 use crate::prove::{Phase, Prover};
 use crate::screen::is_probable_prime;
-use crate::tuning::{self, CostModel};
+
+/// So many traces share the powers modulo a small prime, which then cost a twentieth of the whole.
+const TRACES_PER_JOB: usize = 126;
 
 /// After this many rounds, a short n is left to n − 1, and a long one is tested again.
 const PATIENCE: u32 = 20;
@@ -49,7 +52,7 @@ struct Candidate {
 pub(in crate::prove) enum Outcome {
     Found(Record),
     /// n has few small squares, or has been unlucky.
-    TooDear,
+    TooHard,
     /// n does not behave like a prime, or is short and has no convenient curve.
     Nothing,
 }
@@ -111,7 +114,7 @@ impl<'a> Descent<'a> {
                 break;
             }
             if self.traces.is_empty() {
-                return Ok(if may_back_up { Outcome::TooDear } else { Outcome::Nothing });
+                return Ok(if may_back_up { Outcome::TooHard } else { Outcome::Nothing });
             }
             if let Some(record) = self.strip(&model)? {
                 return Ok(Outcome::Found(record));
@@ -157,7 +160,7 @@ impl<'a> Descent<'a> {
             for (discriminant, traces) in picked.iter().zip(solutions) {
                 let Discriminant { d, curve_cost, .. } = *discriminant;
                 self.traces.extend(traces.into_iter().map(|t| {
-                    let ladder = if needs_ladder(d, &t) { tuning::LONE_LADDER } else { 0.0 };
+                    let ladder = if needs_ladder(d, &t) { LONE_LADDER } else { 0.0 };
                     Trace { t, group: Group::Curve { d }, cost: curve_cost + ladder }
                 }));
             }
@@ -227,7 +230,7 @@ impl<'a> Descent<'a> {
         traces: &[Trace],
         model: &CostModel,
     ) -> Result<Vec<Vec<u32>>, Stopped> {
-        let batches = traces.chunks(tuning::TRACES_PER_JOB);
+        let batches = traces.chunks(TRACES_PER_JOB);
         // With few batches, each worker takes a share of each, so that none is left with a short one.
         let (workers, bound) = (model.batch / LANES, model.smooth_bound);
         let shares = if batches.len() < 4 { workers } else { workers.div_ceil(batches.len()) };
@@ -243,9 +246,9 @@ impl<'a> Descent<'a> {
         let mut divisors = vec![Vec::new(); traces.len()];
         for (job, found) in self.workers.run(self.n.bits(), jobs.collect())?.into_iter().enumerate()
         {
-            found.into_iter().for_each(|(index, p)| {
-                divisors[job / shares * tuning::TRACES_PER_JOB + index].push(p)
-            });
+            found
+                .into_iter()
+                .for_each(|(index, p)| divisors[job / shares * TRACES_PER_JOB + index].push(p));
         }
         Ok(divisors)
     }

@@ -10,10 +10,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use num_bigint::BigUint;
 
 use super::MAX_DISCRIMINANT;
+use super::cost::{CostModel, EVEN_ABUNDANCE, ODD_ABUNDANCE};
 use crate::arith::sieve::small_primes;
 use crate::arith::{small_jacobi, word};
 use crate::control::{Stop, Stopped};
-use crate::tuning::{CostModel, EVEN_ABUNDANCE, ODD_ABUNDANCE};
 
 /// No number up to `MAX_DISCRIMINANT` has more prime factors.
 const MAX_FACTORS: usize = 9;

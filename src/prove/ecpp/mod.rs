@@ -6,6 +6,7 @@
 //! goes on with q. The *curves* are built afterwards, from the roots of class polynomials. The whole
 //! costs about the fourth power of the length. It is heuristic: nothing proves that a q turns up.
 
+mod cost;
 mod curve;
 mod descent;
 mod discriminants;
@@ -34,6 +35,8 @@ pub(super) use {
     tower::ClassField,
 };
 
+/// Shorter numbers have too few curves to choose from.
+pub(super) const SMALLEST_CURVE_BITS: u64 = 24;
 /// The largest d. Tables of class numbers up to here take a gigabyte and some hours.
 const MAX_DISCRIMINANT: u32 = 1 << 28;
 
@@ -70,7 +73,7 @@ impl Link {
             && word::factor(d).iter().all(|&(p, exponent)| p == 2 || exponent == 1);
         fundamental
             && self.d <= MAX_DISCRIMINANT
-            && self.n.bits() > crate::tuning::SMALLEST_CURVE_BITS
+            && self.n.bits() > SMALLEST_CURVE_BITS
             && word::remainder(&self.n, 6) % 4 == 1
             && self.s.bits() > 1
             && is_usable_cofactor(&self.q, &self.n)

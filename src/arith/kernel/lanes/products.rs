@@ -8,7 +8,9 @@ use super::Lanes;
 use super::blocks::{Rows, add_products, normalise, sweep, unrolled};
 use crate::arith::kernel::Residue;
 use crate::arith::kernel::vector::Vector;
-use crate::tuning::REGISTER_LIMBS;
+
+/// Up to here a whole product fits in the registers. That gains a quarter at five limbs, and loses at eight.
+const REGISTER_LIMBS: usize = 6;
 
 /// Calls `$function::<K>(..)`, where K is the length of a block, up to the constant `$most`.
 macro_rules! with_length {
