@@ -19,32 +19,18 @@
 
 #![forbid(unsafe_code)]
 
-mod convert;
-mod coq;
-mod dh;
-mod document;
-mod flint;
-mod identify;
-mod list;
-mod modular;
-mod mpu;
-mod number;
-mod pari;
-mod primo;
-mod read;
+mod certificates;
+mod numbers;
+mod signature;
 mod source;
 mod text;
-mod translate;
-mod write;
 
-pub use convert::{ConvertError, Converted};
-pub use dh::dh_parameters_pem;
-pub use document::{Document, ReadError};
-pub use list::{Entry, Item, read_numbers};
-pub use number::{Number, NumberError, parse_number};
-pub use read::{is_certificate, read_certificates};
+pub use certificates::{ConvertError, Converted, Document, Format, ReadError, WriteError};
+pub use certificates::{read_certificates, write};
+pub use numbers::{Entry, Item, Number, NumberError};
+pub use numbers::{dh_parameters_pem, parse_number, read_numbers};
+pub use signature::is_certificate;
 pub use text::{DEFAULT_MAX_SIZE, TextError, read_text};
-pub use write::{Format, WriteError, write};
 
 /// How deep an expression or a PARI vector may be nested. Their parsers recurse.
 const MAX_DEPTH: usize = 200;

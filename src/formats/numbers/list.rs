@@ -2,9 +2,11 @@
 
 use num_bigint::BigUint;
 
-use super::number::{is_colon_hex, is_function};
-use super::source::{Cursor, is_comment};
-use super::{Number, NumberError, dh, is_certificate, parse_number, quote};
+use super::dh;
+use super::expression::{Number, NumberError, is_colon_hex, is_function, parse_number};
+use crate::formats::quote;
+use crate::formats::signature::{is_candidate_section, is_certificate};
+use crate::formats::source::{Cursor, is_comment};
 
 /// What spreadsheets and data frames write in place of a number. They look like titles or comments.
 const MISSING_VALUES: [&str; 12] = [
@@ -73,10 +75,6 @@ pub fn read_numbers(text: &str) -> Vec<Entry> {
 
 fn bad(cause: impl Into<String>) -> Item {
     Item::Bad(NumberError::new(cause))
-}
-
-pub(super) fn is_candidate_section(line: &str) -> bool {
-    line.trim().eq_ignore_ascii_case("[Candidate]")
 }
 
 struct List<'a> {

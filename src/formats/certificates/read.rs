@@ -1,24 +1,16 @@
 //! Finds the certificates in a text and hands each to the reader of its format.
 
+use super::document::{Document, ReadError};
 use super::modular::proceed;
-use super::source::{Cursor, strip_prefix_in_any_case};
-use super::{Document, ReadError, flint, identify, mpu, pari, primo, quote};
+use super::{flint, identify, mpu, pari, primo};
 use crate::certificate::Certificate;
+use crate::formats::quote;
+use crate::formats::signature::{Syntax, starts_certificate, starts_inner_vector, syntax};
+use crate::formats::source::Cursor;
 use crate::verify::ring::Stop;
 
 /// More lines of prose than this are not a title, and may be a certificate that lost its header.
 const MAX_TITLE_LINES: usize = 5;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Syntax {
-    Json,
-    Primo,
-    Mpu,
-    Flint,
-    PariVector,
-    /// PARI's certificate of a prime below 2^64.
-    Integer,
-}
 
 /// Reads every certificate in a text, whatever its format. The result is never empty.
 ///
@@ -46,43 +38,11 @@ pub fn read_certificates(text: &str, stop: &dyn Fn() -> bool) -> Vec<Result<Docu
     }
 }
 
-/// Does the text hold a certificate, well formed or not, as opposed to a list of numbers?
-///
-/// Bare integers count as a list, although PARI writes one for a prime below 2^64.
-pub fn is_certificate(text: &str) -> bool {
-    let mut cursor = Cursor::new(text);
-    cursor.skip_lines_until(starts_certificate);
-    !cursor.rest().is_empty()
-}
-
-/// The format of the certificate that `rest` starts with. It never looks far ahead.
-fn syntax(rest: &str) -> Option<Syntax> {
-    let headers = [
-        (primo::HEADER, Syntax::Primo),
-        (mpu::HEADER, Syntax::Mpu),
-        (flint::HEADER, Syntax::Flint),
-    ];
-    let has = |header| strip_prefix_in_any_case(rest, header).is_some();
-    if let Some((_, syntax)) = headers.into_iter().find(|(header, _)| has(header)) {
-        Some(syntax)
-    } else if rest.starts_with('{') {
-        Some(Syntax::Json)
-    } else if pari::starts_vector(rest) {
-        Some(Syntax::PariVector)
-    } else {
-        pari::starts_integer(rest).then_some(Syntax::Integer)
-    }
-}
-
-fn starts_certificate(rest: &str) -> bool {
-    syntax(rest).is_some_and(|syntax| syntax != Syntax::Integer)
-}
-
 /// A place to go on from after an error, which cannot be the middle of the broken certificate.
 fn starts_afresh(rest: &str) -> bool {
     match syntax(rest) {
         Some(Syntax::Json) => rest[1..].trim_start().starts_with("\"certiprime\""),
-        Some(Syntax::PariVector) => !pari::starts_inner_vector(rest),
+        Some(Syntax::PariVector) => !starts_inner_vector(rest),
         Some(Syntax::Primo | Syntax::Mpu | Syntax::Flint) => true,
         Some(Syntax::Integer) | None => false,
     }

@@ -10,9 +10,9 @@ use num_integer::Integer;
 use num_traits::{One, Zero};
 use sha2::{Digest, Sha256};
 
+use super::format::{Format, WriteError, comment_lines, needed_steps};
 use super::modular::{common_base, valuation};
 use super::translate::coefficient_b;
-use super::write::{Format, WriteError, comment_lines, needed_steps};
 use crate::certificate::{Certificate, Curve, Factor, Proof, Step};
 
 const PREAMBLE: &str = "\

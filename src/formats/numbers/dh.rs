@@ -4,9 +4,10 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use num_bigint::{BigInt, BigUint};
 
-use super::number::{from_digits, too_large};
-use super::{Item, quote};
+use super::Item;
+use super::expression::{from_digits, too_large};
 use crate::certificate::MAX_BITS;
+use crate::formats::quote;
 
 const INTEGER: u8 = 0x02;
 const SEQUENCE: u8 = 0x30;

@@ -6,7 +6,6 @@ use std::fmt;
 use num_bigint::BigUint;
 
 use super::modular::{Stopped, is_leaf};
-use super::source::Fields;
 use crate::certificate::{Certificate, Step, abbreviate};
 use crate::verify::ring::Stop;
 use crate::verify::{Flaw, Reference, Rejection, check_conditions, check_congruences};
@@ -104,10 +103,6 @@ pub(super) struct Place {
 }
 
 impl Place {
-    pub fn of(fields: &Fields) -> Self {
-        Self { name: fields.name.clone(), line: fields.line }
-    }
-
     pub fn invalid(&self, n: &BigUint, cause: impl fmt::Display) -> ReadError {
         let cause = format!("{} (n = {}): {cause}", self.name, abbreviate(n));
         ReadError { kind: Kind::InvalidProof, line: Some(self.line), cause }

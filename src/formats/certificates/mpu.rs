@@ -7,18 +7,18 @@ use std::collections::HashMap;
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
-use super::document::{Allowance, Place};
+use super::document::{Allowance, Document, Place, ReadError};
+use super::fields::Fields;
+use super::format::{Format, WriteError, comment_lines, needed_steps};
 use super::modular::{is_base, jacobi, lucas_parameters, non_residues, proceed};
 use super::primo::Link;
-use super::source::{Cursor, Fields};
 use super::translate::{self, Translation, coefficient_b, trace};
-use super::write::{Format, WriteError, comment_lines, needed_steps};
-use super::{Document, ReadError, quote};
 use crate::certificate::{Certificate, Curve, Factor, Proof, Step};
+use crate::formats::quote;
+use crate::formats::signature::MPU_HEADER;
+use crate::formats::source::Cursor;
 use crate::verify::ring::Stop;
 use crate::verify::{Flaw, check_conditions, verify};
-
-pub(super) const HEADER: &str = "[MPU - Primality Certificate]";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -88,7 +88,7 @@ pub(super) fn read(text: Cursor, stop: Stop) -> Result<Document, ReadError> {
     let mut steps = Vec::new();
     for (kind, mut fields) in blocks {
         proceed(stop)?;
-        steps.extend(reader.block(kind, &mut fields)?.map(|step| (step, Place::of(&fields))));
+        steps.extend(reader.block(kind, &mut fields)?.map(|step| (step, fields.place())));
     }
     Document::graph("MPU", n, steps, stop)
 }
@@ -103,7 +103,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// The step of a block. A `Small` one is a leaf, and has none.
     fn block(&mut self, kind: Kind, fields: &mut Fields) -> Result<Option<Step>, ReadError> {
-        let (n, place) = (fields.natural("N")?, Place::of(fields));
+        let (n, place) = (fields.natural("N")?, fields.place());
         let two = BigUint::from(2u32);
         let proof = match kind {
             Kind::Small => {
@@ -221,7 +221,7 @@ pub(super) fn relies_on(step: &Step) -> Option<Vec<&BigUint>> {
 
 pub(super) fn write(certificate: &Certificate) -> Result<String, WriteError> {
     let (n, steps) = (&certificate.n, needed_steps(certificate, Format::Mpu, relies_on)?);
-    let mut text = format!("{HEADER}\nVersion 1.0\n");
+    let mut text = format!("{MPU_HEADER}\nVersion 1.0\n");
     text.extend(comment_lines(certificate).map(|line| format!("# {line}\n")));
     text += &format!("\nProof for:\nN {n}\n");
     if steps.is_empty() {

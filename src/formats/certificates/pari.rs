@@ -9,51 +9,17 @@ use std::collections::{HashMap, HashSet};
 use num_bigint::{BigInt, BigUint};
 use num_traits::Zero;
 
-use super::document::Place;
+use super::document::{Document, Place, ReadError};
+use super::fields::integer;
+use super::format::{Format, WriteError, needed_steps};
 use super::modular::{find_bases, is_leaf, proceed, residue, valuation};
-use super::source::{Cursor, integer};
 use super::translate::{self, exact_quotient, trace};
-use super::write::{Format, WriteError, needed_steps};
-use super::{Document, MAX_DEPTH, ReadError, quote};
 use crate::certificate::{Certificate, Curve, Factor, Proof, Step, abbreviate};
+use crate::formats::signature::{after_assignment, after_first_integer, starts_inner_vector};
+use crate::formats::source::Cursor;
+use crate::formats::{MAX_DEPTH, quote};
 use crate::verify::ring::Stop;
 use crate::verify::{Flaw, check_conditions};
-
-/// Skips the `c = ` of CM or the `%1 = ` of a GP session.
-fn after_assignment(text: &str) -> &str {
-    let name = text.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "_%".contains(c));
-    let value = name.trim_start_matches(' ').strip_prefix('=').filter(|_| name.len() < text.len());
-    value.map_or(text, str::trim_start)
-}
-
-/// What follows `[N,`.
-fn after_first_integer(text: &str) -> Option<&str> {
-    let inside = text.strip_prefix('[')?.trim_start();
-    let is_digit = |c: char| c.is_ascii_digit() || c == '\\' || c.is_whitespace();
-    let rest = inside.trim_start_matches(is_digit).strip_prefix(',')?;
-    inside.starts_with(|c: char| c.is_ascii_digit()).then(|| rest.trim_start())
-}
-
-pub(super) fn starts_vector(text: &str) -> bool {
-    let value = after_assignment(text);
-    let is_nested = value.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with('['));
-    // A certificate opens a second vector before it closes the first, and `[2, 3, 5]` does not.
-    let opens = |rest: &str| rest.matches(['[', ']']).next() != Some("]");
-    is_nested || after_first_integer(value).is_some_and(opens)
-}
-
-/// Is this `[N, t` or `[x, y`, which may be the middle of a certificate?
-pub(super) fn starts_inner_vector(text: &str) -> bool {
-    after_first_integer(text).is_some_and(|rest| !rest.starts_with('['))
-}
-
-/// Is this a line with just an integer?
-pub(super) fn starts_integer(text: &str) -> bool {
-    let value = after_assignment(text);
-    let rest = value.trim_start_matches(|c: char| c.is_ascii_digit());
-    let end = rest.trim_start_matches([' ', '\t', '\r', ';']);
-    rest.len() < value.len() && (end.is_empty() || end.starts_with('\n'))
-}
 
 /// A certificate whose syntax has been read.
 pub(super) enum Vector {

@@ -94,7 +94,7 @@ pub fn parse_number(text: &str) -> Result<Number, NumberError> {
 
 /// Converts digits that are known to be of this radix. `None` is past [`MAX_BITS`], which the digit
 /// count mostly shows without the slow conversion.
-pub(super) fn from_digits(digits: &str, radix: u32) -> Option<BigUint> {
+pub(in crate::formats) fn from_digits(digits: &str, radix: u32) -> Option<BigUint> {
     let digits = digits.trim_start_matches('0');
     if digits.len().saturating_sub(1) as f64 * f64::from(radix).log2() > MAX_BITS as f64 {
         return None;
@@ -103,6 +103,6 @@ pub(super) fn from_digits(digits: &str, radix: u32) -> Option<BigUint> {
     (value.bits() <= MAX_BITS).then_some(value)
 }
 
-pub(super) fn too_large() -> String {
+pub(in crate::formats) fn too_large() -> String {
     format!("the value is longer than the limit of {MAX_BITS} bits")
 }

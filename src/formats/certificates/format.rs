@@ -1,4 +1,4 @@
-//! Chooses a writer, and the steps that it is to write.
+//! What the writers share: the formats, how writing can fail, and the choice of steps to write.
 
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
@@ -6,8 +6,8 @@ use std::fmt;
 use num_bigint::BigUint;
 
 use super::modular::is_leaf;
-use super::{MAX_DEPTH, coq, mpu, pari, primo};
-use crate::certificate::{Certificate, Claim, Step, abbreviate};
+use crate::certificate::{Certificate, Step, abbreviate};
+use crate::formats::MAX_DEPTH;
 use crate::verify::{Rejection, check_conditions};
 
 /// A format in which certificates can be written.
@@ -36,21 +36,6 @@ impl Format {
             Self::Mpu => "txt",
             Self::Coq => "v",
         }
-    }
-
-    /// Does a valid step carry over to this format without a new proof?
-    ///
-    /// For PARI this is about the ECPP vector, although [`write()`] also takes a proof that has
-    /// n − 1 steps alone. Primo, PARI and MPU need no step below 2^64, whatever its kind.
-    pub fn expresses(self, step: &Step) -> bool {
-        let relies_on: Reliance = match self {
-            Self::Json => return true,
-            Self::Primo => primo::relies_on,
-            Self::Pari => pari::relies_on,
-            Self::Mpu => mpu::relies_on,
-            Self::Coq => coq::relies_on,
-        };
-        check_conditions(step, &|| false).is_ok() && relies_on(step).is_some()
     }
 
     fn needs_step_for(self, n: &BigUint) -> bool {
@@ -94,24 +79,9 @@ pub enum WriteError {
     Invalid(Rejection),
 }
 
-/// The certificate as text that ends in a newline. It should have been verified.
-///
-/// A foreign format gets only the steps that the number needs there. Primo, PARI and MPU end at
-/// 2^64, while Coq needs a step for every odd prime.
-pub fn write(certificate: &Certificate, format: Format) -> Result<String, WriteError> {
-    match (format, &certificate.claim) {
-        (Format::Json, _) => Ok(certificate.to_json_pretty() + "\n"),
-        (_, Claim::Composite(_)) => Err(WriteError::Composite(format)),
-        (Format::Primo, _) => primo::write(certificate),
-        (Format::Pari, _) => pari::write(certificate),
-        (Format::Mpu, _) => mpu::write(certificate),
-        (Format::Coq, _) => coq::write(certificate),
-    }
-}
-
 /// The numbers that a step relies on once it is written, or `None` if it cannot be. The step has
 /// passed [`check_conditions`].
-type Reliance = fn(&Step) -> Option<Vec<&BigUint>>;
+pub(super) type Reliance = fn(&Step) -> Option<Vec<&BigUint>>;
 
 /// The steps to write, from the largest number down.
 pub(super) fn needed_steps(

@@ -2,20 +2,21 @@
 
 use num_bigint::BigUint;
 
-use super::document::Place;
+use super::document::{Document, ReadError};
+use super::fields::Fields;
 use super::modular::{is_leaf, proceed};
-use super::source::{Cursor, Fields};
-use super::{Document, ReadError, quote, translate};
+use super::translate;
 use crate::certificate::Step;
+use crate::formats::quote;
+use crate::formats::signature::FLINT_HEADER;
+use crate::formats::source::Cursor;
 use crate::verify::ring::Stop;
-
-pub(super) const HEADER: &str = "ecpp certificate,";
 
 pub(super) fn read(text: Cursor, stop: Stop) -> Result<Document, ReadError> {
     let mut lines = text.lines();
     let (first_line, header) = lines.next().unwrap_or_default();
     let refuse_header = |cause: &str| ReadError::malformed(first_line, cause);
-    let stated: usize = (header.get(HEADER.len()..))
+    let stated: usize = (header.get(FLINT_HEADER.len()..))
         .and_then(|rest| rest.split_whitespace().next()?.parse().ok())
         .ok_or_else(|| refuse_header("expected `ecpp certificate, K steps`"))?;
 
@@ -43,7 +44,7 @@ pub(super) fn read(text: Cursor, stop: Stop) -> Result<Document, ReadError> {
     for mut fields in blocks {
         proceed(stop)?;
         let (step, q) = read_step(&mut fields)?;
-        let place = Place::of(&fields);
+        let place = fields.place();
         if next.replace(q).is_some_and(|expected| expected != step.n) {
             return Err(place.invalid(&step.n, "n is not the q of the step before"));
         }
@@ -72,6 +73,6 @@ fn read_step(fields: &mut Fields) -> Result<(Step, BigUint), ReadError> {
     }
     fields.finish()?;
     let proof = translate::stated_curve(&n, [&a?, &b?, &x?, &y?], &m?, q.clone())
-        .map_err(|cause| Place::of(fields).invalid(&n, cause))?;
+        .map_err(|cause| fields.place().invalid(&n, cause))?;
     Ok((Step { n, proof }, q))
 }

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Format, WriteError, write};
+use super::format::{Format, WriteError};
+use super::write::write;
 use crate::certificate::Certificate;
 use crate::prove::{Method, Prover, Undecided, Verdict};
 use crate::verify::Proved;

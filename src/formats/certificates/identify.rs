@@ -2,11 +2,12 @@
 
 use num_bigint::{BigInt, BigUint};
 
-use super::list::is_candidate_section;
-use super::source::{Cursor, integer, strip_prefix_in_any_case};
+use super::fields::integer;
 use super::translate::{exact_quotient, trace};
-use super::{Item, is_certificate, primo, read_numbers};
 use crate::certificate::Certificate;
+use crate::formats::numbers::{Item, read_numbers};
+use crate::formats::signature::{PRIMO_HEADER, is_candidate_section, is_certificate};
+use crate::formats::source::{Cursor, strip_prefix_in_any_case};
 use crate::verify::verify;
 
 /// A file shows what it is within this many lines.
@@ -23,7 +24,7 @@ pub(super) fn other_kind_of_file(text: &str) -> Option<&'static str> {
     let any_starts = |prefix| lines.iter().any(|line| line.starts_with(prefix));
     if starts("certiprime checkpoint") {
         Some("this is a checkpoint, not a certificate; resume it with `prove --checkpoint`")
-    } else if starts("[PRIMO - ") && first.contains("Report") && !starts(primo::HEADER) {
+    } else if starts("[PRIMO - ") && first.contains("Report") && !starts(PRIMO_HEADER) {
         Some("this is a Primo report, not a certificate; the certificate is the .out file")
     } else if is_certificate(text) {
         None

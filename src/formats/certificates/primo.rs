@@ -9,16 +9,16 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 use num_traits::Zero;
 
-use super::document::{Allowance, Place};
+use super::document::{Allowance, Document, ReadError};
+use super::fields::Fields;
+use super::format::{Format, WriteError, comment_lines, needed_steps};
 use super::modular::{is_leaf, lucas_parameters, proceed, residue};
-use super::source::{Cursor, Fields};
 use super::translate::{self, Translation, coefficient_b, exact_quotient, trace};
-use super::write::{Format, WriteError, comment_lines, needed_steps};
-use super::{Document, ReadError, quote};
 use crate::certificate::{Certificate, Curve, Factor, Proof, Step};
+use crate::formats::quote;
+use crate::formats::signature::PRIMO_HEADER;
+use crate::formats::source::Cursor;
 use crate::verify::ring::Stop;
-
-pub(super) const HEADER: &str = "[PRIMO - Primality Certificate]";
 
 pub(super) fn section_name(line: &str) -> Option<&str> {
     line.strip_prefix('[')?.strip_suffix(']').filter(|name| !name.contains([',', '[']))
@@ -108,7 +108,7 @@ pub(super) fn read(text: Cursor, stop: Stop) -> Result<Document, ReadError> {
             Link::of_format_4(&mut fields)?
         };
         fields.finish()?;
-        let place = Place::of(&fields);
+        let place = fields.place();
         let (proof, r) = link.translate(&n).map_err(|cause| place.invalid(&n, cause))?;
         steps.push((Step { n: std::mem::replace(&mut n, r), proof }, place));
     }
@@ -239,7 +239,7 @@ pub(super) fn relies_on(step: &Step) -> Option<Vec<&BigUint>> {
 
 pub(super) fn write(certificate: &Certificate) -> Result<String, WriteError> {
     let steps = needed_steps(certificate, Format::Primo, relies_on)?;
-    let mut text = format!("{HEADER}\nFormat=4\nTestCount={}\n\n[Comments]\n", steps.len());
+    let mut text = format!("{PRIMO_HEADER}\nFormat=4\nTestCount={}\n\n[Comments]\n", steps.len());
     text += concat!("Written by certiprime ", env!("CARGO_PKG_VERSION"), "\n");
     text.extend(comment_lines(certificate).map(|line| format!("# {line}\n")));
     text += &format!("\n[Candidate]\nN={}\n", hexadecimal(&certificate.n.clone().into()));

@@ -1,0 +1,22 @@
+//! Certificates going in and out. Each foreign format has a file, with its reader and its writer.
+
+mod convert;
+mod coq;
+mod document;
+mod fields;
+mod flint;
+mod format;
+mod identify;
+mod modular;
+mod mpu;
+mod pari;
+mod primo;
+mod read;
+mod translate;
+mod write;
+
+pub use convert::{ConvertError, Converted};
+pub use document::{Document, ReadError};
+pub use format::{Format, WriteError};
+pub use read::read_certificates;
+pub use write::write;
