@@ -7,7 +7,6 @@ use std::ops::Range;
 use num_bigint::BigUint;
 
 use super::kernel::{Backend, Kernel, Layout, Residue, Shape};
-use crate::verify::{self, Flaw};
 
 /// The fastest shape for this many moduli of this length.
 fn shape(kernel: Kernel, moduli: usize, bits: u64) -> Shape {
@@ -142,7 +141,7 @@ impl Ring {
     }
 
     /// Takes each lane from its own entry of a table.
-    pub(super) fn gather(&self, table: &[Residue], entries: &[usize; LANES]) -> Residue {
+    pub fn gather(&self, table: &[Residue], entries: &[usize; LANES]) -> Residue {
         let mut out = Residue::stale(table[0].len());
         self.each(|backend, words, first| {
             let start = words.start;
@@ -175,50 +174,5 @@ impl Ring {
             _ => self.each(|backend, words, _| op(backend, &mut out[words.clone()], words)),
         }
         out
-    }
-}
-
-/// The verifier's rules run on this ring for `verify --fast` and for the prover's check of itself.
-impl verify::ring::Ring for Ring {
-    type Value = Residue;
-
-    fn new(moduli: &[&BigUint]) -> Self {
-        Self::new(moduli)
-    }
-
-    fn import(&self, numbers: &[&BigUint]) -> Residue {
-        self.import(numbers)
-    }
-
-    fn export(&self, value: &Residue) -> Vec<BigUint> {
-        self.export(value)
-    }
-
-    fn add(&self, a: &Residue, b: &Residue) -> Residue {
-        self.add(a, b)
-    }
-
-    fn sub(&self, a: &Residue, b: &Residue) -> Residue {
-        self.sub(a, b)
-    }
-
-    fn mul(&self, a: &Residue, b: &Residue) -> Residue {
-        self.mul(a, b)
-    }
-
-    fn square(&self, a: &Residue) -> Residue {
-        self.square(a)
-    }
-
-    fn dot(&self, pairs: &[(&Residue, &Residue)]) -> Residue {
-        self.dot(pairs)
-    }
-
-    fn swap(&self, lanes: u8, a: &mut Residue, b: &mut Residue) {
-        self.swap(lanes, a, b);
-    }
-
-    fn coprime(a: &BigUint, b: &BigUint, _: verify::ring::Stop) -> Result<bool, Flaw> {
-        Ok(super::gcd(a, b).bits() == 1)
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod classical;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod ecpp;
+mod fast_ring;
 mod jobs;
 mod plan;
 mod timings;

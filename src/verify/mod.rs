@@ -10,6 +10,7 @@
 mod composite;
 pub(crate) mod ecpp;
 mod factored;
+mod jacobian;
 mod leaf;
 mod n_minus_1;
 mod n_plus_1;
@@ -168,11 +169,10 @@ pub(crate) fn check_congruences<R: Ring>(
         };
         checked.map_err(|flaw| Rejection::at(index, step, flaw))?;
     }
-    if curves.is_empty() {
-        return Ok(());
-    }
-    ecpp::check_congruences::<R>(&curves, stop).map_err(|(lane, flaw)| {
-        let (index, step) = elliptic[lane];
-        Rejection::at(index, step, flaw)
+    let Some(&(index, first)) = elliptic.first() else { return Ok(()) };
+    let verdicts = ecpp::check_congruences::<R>(&curves, stop)
+        .map_err(|flaw| Rejection::at(index, first, flaw))?;
+    verdicts.zip(elliptic).try_for_each(|(verdict, (index, step))| {
+        verdict.map_err(|flaw| Rejection::at(index, step, flaw))
     })
 }

@@ -65,10 +65,8 @@ impl Ring for Reference {
         self.reduce(pairs.iter().map(|&(a, b)| a * b).sum())
     }
 
-    fn swap(&self, lanes: u8, a: &mut BigUint, b: &mut BigUint) {
-        if lanes == 1 {
-            std::mem::swap(a, b);
-        }
+    fn gather(&self, table: &[BigUint], indices: &[usize]) -> BigUint {
+        table[indices[0]].clone()
     }
 
     /// Euclid's algorithm, written out so that it can be stopped.

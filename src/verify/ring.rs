@@ -27,8 +27,8 @@ pub(crate) trait Ring {
     fn square(&self, a: &Self::Value) -> Self::Value;
     /// The sum of up to four products, which needs only one reduction.
     fn dot(&self, pairs: &[(&Self::Value, &Self::Value)]) -> Self::Value;
-    /// Exchanges `a` and `b` in the lanes whose bit is set in `lanes`.
-    fn swap(&self, lanes: u8, a: &mut Self::Value, b: &mut Self::Value);
+    /// Takes each lane from the entry of the table that its index names.
+    fn gather(&self, table: &[Self::Value], indices: &[usize]) -> Self::Value;
     fn coprime(a: &BigUint, b: &BigUint, stop: Stop) -> Result<bool, Flaw>;
 }
 

@@ -69,10 +69,8 @@ impl Ring for Lanes {
         products.reduce(|sum, product| self.add(&sum, &product)).unwrap()
     }
 
-    fn swap(&self, lanes: u8, a: &mut Self::Value, b: &mut Self::Value) {
-        for (lane, ring) in self.0.iter().enumerate() {
-            ring.swap(lanes >> lane & 1, &mut a[lane], &mut b[lane]);
-        }
+    fn gather(&self, table: &[Self::Value], indices: &[usize]) -> Self::Value {
+        self.each(|_, lane| table[indices[lane]][lane].clone())
     }
 
     fn coprime(a: &BigUint, b: &BigUint, stop: Stop) -> Result<bool, Flaw> {
@@ -173,9 +171,9 @@ fn stopping_at_any_moment_is_a_rejection() {
 fn few_products_pass_between_two_polls() {
     let fermat = (BigUint::one() << 128) + 1u32;
     let witness = Certificate::composite(fermat, Evidence::Witness(3u32.into()));
-    // A turn of the ladder is the longest stretch.
+    // The longest stretch lies between the two multiples of a curve's point.
     let limits =
-        [(example("valid/curve25519"), 19), (mersenne(3), 9), (primorial(), 2), (witness, 1)];
+        [(example("valid/curve25519"), 64), (mersenne(3), 9), (primorial(), 2), (witness, 1)];
     for (certificate, limit) in limits {
         let trace = trace(&certificate);
         let stretches = trace.split(|&event| event == Event::Poll);
@@ -209,6 +207,20 @@ fn factors_with_one_base_share_their_work() {
     // Seven halvings, at under two products a bit. One power for each factor would take 75 · bits.
     assert!(count(&trace, Event::Product) < 7 * 2 * bits);
     assert_eq!(count(&trace, Event::Gcd), 1);
+}
+
+#[test]
+fn a_curve_takes_eleven_products_a_bit_and_one_gcd() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/certs/ffdhe2048.p.json");
+    let certificate = Certificate::from_json(&std::fs::read_to_string(path).unwrap()).unwrap();
+    let is_curve = |step: &&Step| matches!(step.proof, Proof::Ecpp(_));
+    let curves: Vec<_> = certificate.steps().iter().filter(is_curve).cloned().collect();
+    let trace = trace_of(|stop| in_lanes(&curves[..1], 1, stop).unwrap());
+    assert!(count(&trace, Event::Product) < 11 * curves[0].n.bits() as usize);
+    // A second gcd would mean that the ladder was needed.
+    let short = &curves[curves.len() - 24..];
+    let trace = trace_of(|stop| in_lanes(short, 8, stop).unwrap());
+    assert_eq!(count(&trace, Event::Gcd), short.len());
 }
 
 #[test]

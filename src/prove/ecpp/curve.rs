@@ -6,7 +6,6 @@
 use std::collections::BTreeSet;
 
 use num_bigint::BigUint;
-use num_traits::Zero;
 
 use super::invariant::j_invariant;
 use super::orders::traces;
@@ -18,7 +17,8 @@ use crate::certificate::Curve;
 use crate::control::{Stop, Stopped};
 use crate::prove::Phase;
 use crate::prove::jobs::{Job, Workers, batches};
-use crate::verify::ecpp::Ladder;
+use crate::verify::Flaw;
+use crate::verify::ecpp::check_congruences;
 
 /// How many abscissas, or twisting factors, are tried. Each suits with probability about 1/2.
 const MAX_TRIES: u32 = 400;
@@ -87,24 +87,18 @@ impl Job for Twists {
         let Some(trials) = trials else { return Ok(vec![None; models.len()]) };
         let lanes: Vec<_> =
             models.iter().zip(&trials).map(|(model, (_, curve))| (&model.link.n, curve)).collect();
-        let has_order = vanishes(&lanes, |curve| &curve.s * &curve.q, stop)?;
-        let twist = |lane: usize| if has_order[lane] { trials[lane].0 } else { -trials[lane].0 };
+        let wrong = has_flaw(&lanes, Flaw::WrongOrder, stop)?;
+        let twist = |lane: usize| if wrong[lane] { -trials[lane].0 } else { trials[lane].0 };
         (0..models.len()).map(|lane| models[lane].point_on(twist(lane), stop)).collect()
     }
 }
 
-/// Whether a multiple of the point is infinite, in each lane.
-fn vanishes(
-    lanes: &[(&BigUint, &Curve)],
-    k: fn(&Curve) -> BigUint,
-    stop: &Stop,
-) -> Result<Vec<bool>, Stopped> {
-    let (moduli, curves): (Vec<_>, Vec<_>) = lanes.iter().copied().unzip();
-    let scalars: Vec<_> = curves.iter().map(|curve| k(curve)).collect();
-    let z =
-        Ladder::<Ring>::new(&moduli, &curves).z_of_multiple(&scalars, &|| stop.check().is_err());
-    stop.check()?;
-    Ok(z.unwrap_or_default().iter().map(Zero::is_zero).collect())
+/// Whether the verifier finds this flaw, in each lane.
+fn has_flaw(lanes: &[(&BigUint, &Curve)], flaw: Flaw, stop: &Stop) -> Result<Vec<bool>, Stopped> {
+    let stopped = &|| stop.check().is_err();
+    let verdicts = check_congruences::<Ring>(lanes, stopped).into_iter().flatten();
+    let found = verdicts.map(|verdict| verdict.as_ref() == Err(&flaw)).collect();
+    stop.check().map(|()| found)
 }
 
 /// y² = x³ + ax + b, which has the link's order or that of its twist.
@@ -174,7 +168,7 @@ impl<'a> Model<'a> {
     fn point_on(&self, twist: i8, stop: &Stop) -> Result<Option<Curve>, Stopped> {
         let Link { n, q, .. } = self.link;
         for (_, curve) in self.points().filter(|(symbol, _)| *symbol == twist) {
-            if q.bits() > 40 || !vanishes(&[(n, &curve)], |curve| curve.s.clone(), stop)?[0] {
+            if q.bits() > 40 || !has_flaw(&[(n, &curve)], Flaw::PointVanishes, stop)?[0] {
                 return Ok(Some(curve));
             }
         }
