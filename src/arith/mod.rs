@@ -6,6 +6,7 @@ mod kernel;
 mod power;
 mod random;
 mod ring;
+pub(crate) mod short;
 pub(crate) mod sieve;
 mod sqrt;
 #[cfg(test)]

@@ -1,12 +1,12 @@
 //! Number theory on single words.
 
+use std::sync::LazyLock;
+
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-/// 1/n modulo 2⁶⁴, for odd n. Each round of Newton's iteration doubles the three bits known at first.
-pub(crate) fn inverse_mod_word(n: u64) -> u64 {
-    (0..5).fold(n, |x, _| x.wrapping_mul(2u64.wrapping_sub(n.wrapping_mul(x))))
-}
+use super::short::Modulus;
+pub(crate) use super::short::inverse_mod_word;
 
 /// 1/a modulo the prime p, for 0 < a < p.
 pub(crate) fn inverse(a: u32, p: u32) -> u32 {
@@ -76,52 +76,16 @@ pub(crate) fn remainders<'a>(n: &'a BigUint, primes: &'a [u32]) -> impl Iterator
     })
 }
 
-/// Montgomery arithmetic modulo an odd word.
-pub(crate) struct Modulus {
-    n: u64,
-    inverse: u64,
-}
-
-impl Modulus {
-    pub fn new(n: u64) -> Self {
-        Self { n, inverse: inverse_mod_word(n) }
-    }
-
-    fn import(&self, a: u64) -> u64 {
-        ((u128::from(a) << 64) % u128::from(self.n)) as u64
-    }
-
-    pub fn mul(&self, a: u64, b: u64) -> u64 {
-        let product = u128::from(a) * u128::from(b);
-        let multiple = u128::from((product as u64).wrapping_mul(self.inverse)) * u128::from(self.n);
-        self.sub((product >> 64) as u64, (multiple >> 64) as u64)
-    }
-
-    pub fn sub(&self, a: u64, b: u64) -> u64 {
-        if a < b { a.wrapping_sub(b).wrapping_add(self.n) } else { a - b }
-    }
-
-    fn passes_miller_rabin(&self, base: u64) -> bool {
-        let (one, base) = (self.import(1), self.import(base));
-        let twos = (self.n - 1).trailing_zeros();
-        let odd = (self.n - 1) >> twos;
-        let x = (0..odd.ilog2()).rev().fold(base, |x, bit| {
-            let square = self.mul(x, x);
-            if odd >> bit & 1 == 1 { self.mul(square, base) } else { square }
-        });
-        let mut squares = std::iter::successors(Some(x), |&x| Some(self.mul(x, x)));
-        x == one || squares.by_ref().take(twos as usize).any(|square| square == self.n - one)
-    }
-}
-
 /// Decides by the Miller–Rabin test to the first twelve primes, which no composite word passes.
 pub(crate) fn is_prime(n: u64) -> bool {
     const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
     if n < 2 || BASES.iter().any(|&p| n.is_multiple_of(p)) {
         return BASES.contains(&n);
     }
+    // The first four are enough below this (Pomerance, Selfridge and Wagstaff 1980).
+    let bases = if n < 3_215_031_751 { &BASES[..4] } else { &BASES };
     let modulus = Modulus::new(n);
-    BASES.iter().all(|&base| modulus.passes_miller_rabin(base))
+    bases.iter().all(|&base| modulus.passes_miller_rabin(base))
 }
 
 /// baseᵏ modulo any n above 1.
@@ -131,35 +95,65 @@ pub(crate) fn pow(base: u64, k: u64, n: u64) -> u64 {
     bits.fold(1, |x, bit| if k >> bit & 1 == 1 { mul(mul(x, x), base) } else { mul(x, x) })
 }
 
+/// Trial division up to here takes about as long as one test for primality.
+const TRIAL_BOUND: u64 = 1 << 12;
+
+/// An odd prime. Multiplying by its inverse takes its multiples to 0, 1, …, `greatest_quotient`, and
+/// every other word to something greater (Granlund and Montgomery 1994).
+struct Divisor {
+    p: u64,
+    inverse: u64,
+    greatest_quotient: u64,
+}
+
+static DIVISORS: LazyLock<Vec<Divisor>> = LazyLock::new(|| {
+    let is_odd_prime = |p: &u64| (3..=p.isqrt()).step_by(2).all(|d| !u64::is_multiple_of(*p, d));
+    let divisor = |p| Divisor { p, inverse: inverse_mod_word(p), greatest_quotient: u64::MAX / p };
+    (3..TRIAL_BOUND).step_by(2).filter(is_odd_prime).map(divisor).collect()
+});
+
 /// The primes of n ≥ 1 in increasing order, each with its exponent.
 pub(crate) fn factor(mut n: u64) -> Vec<(u64, u32)> {
-    let mut primes = Vec::new();
-    for p in std::iter::once(2).chain((3..128).step_by(2)) {
-        while n.is_multiple_of(p) {
-            primes.push(p);
-            n /= p;
+    let mut primes = Vec::with_capacity(16);
+    primes.extend(std::iter::repeat_n(2, n.trailing_zeros() as usize));
+    n >>= n.trailing_zeros();
+    for divisors in DIVISORS.chunks(8) {
+        if divisors[0].p.pow(2) > n {
+            break;
+        }
+        for Divisor { p, inverse, greatest_quotient } in divisors {
+            while n.wrapping_mul(*inverse) <= *greatest_quotient {
+                primes.push(*p);
+                n = n.wrapping_mul(*inverse);
+            }
         }
     }
-    let mut unsplit = vec![n];
-    while let Some(n) = unsplit.pop() {
-        if is_prime(n) {
-            primes.push(n);
-        } else if let Some(divisor) = (1..n).find_map(|c| rho(n, c)) {
-            unsplit.extend([divisor, n / divisor]);
-        }
+    if n > 1 {
+        split(n, &mut primes);
     }
     primes.sort_unstable();
     primes.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as u32)).collect()
 }
 
+/// Adds the primes of an n > 1 that trial division has left.
+fn split(n: u64, primes: &mut Vec<u64>) {
+    if n < TRIAL_BOUND.pow(2) || is_prime(n) {
+        primes.push(n);
+    } else if let Some(divisor) = (1..n).find_map(|c| rho(n, c)) {
+        split(divisor, primes);
+        split(n / divisor, primes);
+    }
+}
+
 /// Pollard's rho with Brent's cycle search, on x² − c. Fails if all factors cycle at once.
 fn rho(n: u64, c: u64) -> Option<u64> {
     let modulus = Modulus::new(n);
+    // A gcd costs as much as fifty steps, but must not wait until both factors have cycled.
+    let stride = (1 << (n.ilog2() / 4)).clamp(8, 2048) / 8;
     let mut y = 2;
-    for length in (0..).map(|doublings| 1u64 << doublings) {
-        // Small numbers cycle within a few steps, so their gcds cannot wait.
-        let (x, stride) = (y, length.min(if n < 1 << 32 { 1 } else { 32 }));
-        for _ in 0..length / stride {
+    for doublings in 0.. {
+        let x = y;
+        for _ in 0..1u64 << doublings {
             let product = (0..stride).fold(1, |product, _| {
                 y = modulus.sub(modulus.mul(y, y), c);
                 modulus.mul(product, modulus.sub(x, y))

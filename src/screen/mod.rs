@@ -2,6 +2,7 @@
 
 mod lucas;
 mod miller_rabin;
+mod short;
 mod tests_by_name;
 mod witnesses;
 
@@ -56,7 +57,7 @@ pub(crate) fn is_probable_prime(n: &BigUint, stop: &Stop) -> Result<bool, Stoppe
     if let Ok(n) = u64::try_from(n) {
         return Ok(word::is_prime(n));
     }
-    Ok(n.is_odd() && miller_rabin::passes(n, &2u32.into(), stop)? && passes_strong_lucas(n, stop)?)
+    Ok(n.is_odd() && tests_by_name::baillie_psw(n, stop)?.is_none())
 }
 
 /// Euler's test to the base 2 in its weak form, 2^((n−1)/2) ≡ ±1, for odd numbers above 1. It is the

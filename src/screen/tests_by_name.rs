@@ -4,10 +4,10 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::One;
 
-use super::{MAX_COUNTED, miller_rabin, passes_strong_lucas};
+use super::{MAX_COUNTED, miller_rabin, passes_strong_lucas, short};
 use crate::arith::{Random, jacobi, pow_mod};
 use crate::certificate::abbreviate;
-use crate::control::{Control, Stop, Stopped};
+use crate::control::{Control, Progress, Stage, Stop, Stopped};
 
 /// A probable-prime test.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -127,6 +127,18 @@ impl Test {
     }
 }
 
+/// For odd n ≥ 3.
+pub(super) fn baillie_psw(n: &BigUint, stop: &Stop) -> Result<Option<Witness>, Stopped> {
+    if let Ok(n) = u128::try_from(n) {
+        return stop.check().map(|()| short::baillie_psw(n));
+    }
+    let two = BigUint::from(2u32);
+    if !miller_rabin::passes(n, &two, stop)? {
+        return Ok(Some(Witness::Base(two)));
+    }
+    Ok((!passes_strong_lucas(n, stop)?).then_some(Witness::Lucas))
+}
+
 /// Runs a probable-prime test.
 ///
 /// ```
@@ -156,13 +168,14 @@ pub fn test(
     if let Some(base) = bases.given.iter().find(|base| base.is_multiple_of(n)) {
         return Err(TestError::MultipleOfN(base.clone()));
     }
-    let (stop, two) = (&control.stop, BigUint::from(2u32));
+    let stop = &control.stop;
+    control.report(Progress { stage: Stage::Screening, bits: n.bits(), done: None });
     if test == Test::BailliePsw {
-        if !test.passes(n, &two, stop)? {
-            return Ok(Screening::Composite(Witness::Base(two)));
+        if let Some(witness) = baillie_psw(n, stop)? {
+            return Ok(Screening::Composite(witness));
         }
-        if !passes_strong_lucas(n, stop)? {
-            return Ok(Screening::Composite(Witness::Lucas));
+        if *bases == Bases::default() {
+            return Ok(Screening::ProbablyPrime);
         }
     }
     for base in bases.draw(n)? {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
 
+use crate::arith::{Ring, word};
 use crate::control::Stopped;
 use crate::factor::{Cofactor, Effort, Factoring};
 use crate::prove::{Prover, Undecided, Verdict};
@@ -31,6 +32,26 @@ pub struct Remainder {
     pub exponent: u32,
     /// Whether it is known to be composite. If not, it may be prime.
     pub is_composite: bool,
+}
+
+impl Factorization {
+    /// Factors a number below 2⁶⁴, many times as fast as [`Prover::factor`]. The verifier settles such
+    /// primes by itself, so their certificates have no steps.
+    ///
+    /// ```
+    /// let factorization = certiprime::Factorization::of_word(u64::MAX)?;
+    /// assert_eq!(factorization.primes[6].0.n().to_string(), "6700417");
+    /// # Ok::<(), certiprime::Undecided>(())
+    /// ```
+    pub fn of_word(n: u64) -> Result<Self, Undecided> {
+        let factors = word::factor(n.max(1));
+        let mut primes = Vec::with_capacity(factors.len());
+        for (p, exponent) in factors {
+            let proved = Proved::admit::<Ring>(p.into(), Vec::new(), &|| false, |_| Ok(()));
+            primes.push((proved.map_err(|flaw| Undecided::Failed(flaw.to_string()))?, exponent));
+        }
+        Ok(Self { primes, ..Self::default() })
+    }
 }
 
 impl Prover {
