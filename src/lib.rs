@@ -54,7 +54,7 @@ pub mod show;
 mod toolbox;
 
 #[cfg(feature = "mpi")]
-pub use prove::{Cluster, Role, Traffic};
+pub use prove::{Cluster, Role, ThreadLevelError, Traffic};
 #[cfg(feature = "prover")]
 pub use {
     arith::{Kernel, KernelError},

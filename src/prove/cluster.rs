@@ -7,9 +7,11 @@ use std::any::TypeId;
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
+use mpi::Threading;
+use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Destination, Source};
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
 use super::check::Check;
 use super::ecpp::{
@@ -62,6 +64,12 @@ pub enum Role {
     Alone,
 }
 
+/// The MPI library does not let a program with several threads call it from each in turn.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the MPI library does not grant MPI_THREAD_SERIALIZED; use one built with thread support")]
+#[non_exhaustive]
+pub struct ThreadLevelError;
+
 /// The other ranks, as rank 0 sees them. They are dismissed when the last clone is dropped.
 #[derive(Clone)]
 pub struct Cluster {
@@ -90,19 +98,31 @@ pub struct Traffic {
 impl Cluster {
     /// Starts MPI if a launcher such as `mpirun` or `srun` started this process. Call it once, first
     /// thing in `main`: on every rank but 0 it returns only when the work is over.
+    ///
+    /// Where [`try_join`](Self::try_join) fails, rank 0 is left to work alone.
     pub fn join() -> Role {
+        Self::try_join().unwrap_or(Role::Alone)
+    }
+
+    /// [`join`](Self::join), which fails on rank 0 if any rank is granted too low a thread level. The
+    /// other ranks are dismissed then.
+    pub fn try_join() -> Result<Role, ThreadLevelError> {
         // Starting MPI without a launcher takes a good part of a second.
         let launched = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"]
             .iter()
             .any(|name| std::env::var_os(name).is_some());
-        let Some((universe, _)) =
-            launched.then(|| mpi::initialize_with_threading(mpi::Threading::Serialized)).flatten()
+        let Some((universe, granted)) =
+            launched.then(|| mpi::initialize_with_threading(Threading::Serialized)).flatten()
         else {
-            return Role::Alone;
+            return Ok(Role::Alone);
         };
         let world = universe.world();
-        match (world.rank(), world.size()) {
+        let (lacks_threads, mut ranks_lacking) = (i32::from(granted < Threading::Serialized), 0);
+        world.all_reduce_into(&lacks_threads, &mut ranks_lacking, SystemOperation::sum());
+        Ok(match (world.rank(), world.size()) {
             (_, 1) => Role::Alone,
+            (0, _) if ranks_lacking > 0 => return Err(ThreadLevelError),
+            _ if ranks_lacking > 0 => Role::Served,
             (0, size) => {
                 let link = Link { traffic: Traffic::default(), _universe: universe };
                 Role::Leader(Self { workers: size as usize - 1, link: Arc::new(Mutex::new(link)) })
@@ -111,7 +131,7 @@ impl Cluster {
                 serve(&world);
                 Role::Served
             }
-        }
+        })
     }
 
     /// How many ranks take jobs: all but rank 0.

@@ -25,7 +25,7 @@ use crate::verify::Proved;
 pub use check::{Verifier, VerifyError};
 pub use checkpoint::{Checkpoint, CheckpointError};
 #[cfg(feature = "mpi")]
-pub use cluster::{Cluster, Role, Traffic};
+pub use cluster::{Cluster, Role, ThreadLevelError, Traffic};
 use jobs::Workers;
 pub use timings::{Phase, Timings};
 
