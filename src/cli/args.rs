@@ -37,7 +37,7 @@ pub enum Command {
     Next(neighbour::Arguments),
     /// Find the nearest prime below a number, with its certificate
     Prev(neighbour::Arguments),
-    /// Check a certificate and write it in another format
+    /// Check a certificate and write it in another format, proving again what does not carry over
     Convert(convert::Arguments),
     /// Draw the proof tree of a certificate and explain each step
     Show(show::Arguments),
@@ -61,7 +61,7 @@ pub enum Command {
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
-    /// Write the result to FILE, whole or not at all
+    /// Write the result to FILE, whole or not at all; part of one goes to FILE.partial
     #[arg(short, long, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Use T threads [default: all cores]
@@ -70,18 +70,19 @@ pub struct Common {
     /// Stop with status 3 after this long
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Print no verdict lines, notices or progress
+    /// Print no verdict lines or progress, and only the notices on how a file was read
     #[arg(short, long, global = true, conflicts_with = "verbose")]
     pub quiet: bool,
     /// Log progress even without a terminal, and break a proof's time down by phase
     #[arg(short, long, global = true)]
     pub verbose: bool,
-    /// Read files of up to this size, after unpacking; K, M and G are powers of 1024
-    #[arg(long, global = true, value_name = "BYTES", default_value = "1G", value_parser = size)]
-    pub max_size: u64,
+    /// Read files of up to this size, after unpacking; K, M and G are powers of 1024 [default: 1G, and
+    /// no limit for a pipe of numbers]
+    #[arg(long, global = true, value_name = "BYTES", value_parser = size)]
+    pub max_size: Option<u64>,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or("expected a number of seconds, such as 30 or 0.5")
 }

@@ -1,7 +1,7 @@
 //! Where certificates go, and in which format.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use certiprime::certificate::Claim;
 use certiprime::formats::Format;
@@ -9,10 +9,16 @@ use certiprime::{BigUint, Certificate, Prover};
 use clap::{Args, ValueEnum};
 use sha2::{Digest, Sha256};
 
-use super::output::{self, Output};
+use super::files::{self, Access};
+use super::numbers::Inputs;
+use super::output::Output;
 use super::session::Session;
 use super::status::{Failure, Outcome};
+use super::words::Decimal;
 use super::{input, words};
+
+/// How long a pipe may take to end after one number, for its certificate to be indented.
+const WAIT_FOR_END: Duration = Duration::from_millis(200);
 
 #[derive(Args)]
 pub struct Destination {
@@ -69,85 +75,59 @@ enum Target {
         output: Output,
         several: bool,
     },
-    Directory(PathBuf),
+    Directory {
+        directory: PathBuf,
+        access: Access,
+    },
+    /// The caller puts them in the objects of `--json`.
+    Objects,
+}
+
+/// What became of a certificate.
+#[derive(Default)]
+pub struct Written {
+    /// The proof that was written in its place, since the format could not hold it.
+    pub reproved: Option<Certificate>,
+    /// Its file in the directory.
+    pub path: Option<PathBuf>,
+    /// The value for an object of `--json`.
+    pub json: Option<String>,
 }
 
 impl Destination {
     pub fn open(&self, several: bool, session: &Session) -> Outcome<Writer> {
+        self.open_for(Access::Usual, several, session)
+    }
+
+    pub fn open_for(&self, access: Access, several: bool, session: &Session) -> Outcome<Writer> {
         match &self.out_dir {
             Some(_) if session.common.output.is_some() => {
                 Err(Failure::bad_input("-o and --out-dir cannot be used together"))
             }
-            Some(directory) => Writer::into_directory(directory, self.format),
-            None => Ok(Writer {
-                style: self.format,
-                target: Target::Stream { output: session.output()?, several },
-            }),
-        }
-    }
-}
-
-impl Writer {
-    pub fn into_directory(directory: &Path, style: Style) -> Outcome<Self> {
-        let created = fs::create_dir_all(directory);
-        created.map_err(|error| {
-            Failure::bad_input(format!("cannot create {}: {error}", words::path(directory)))
-        })?;
-        output::check_writable(&directory.join("certificate"))?;
-        Ok(Self { style, target: Target::Directory(directory.into()) })
-    }
-
-    /// Takes a verified certificate. One of compositeness is written only as JSON.
-    pub fn write(&mut self, certificate: &Certificate, session: &Session) -> Outcome {
-        let text = match (self.style.format(), &self.target) {
-            (Some(Format::Json), Target::Stream { several: true, .. }) => {
-                certificate.to_json() + "\n"
+            Some(directory) => Writer::into_directory(directory, self.format, access),
+            None => {
+                let target = Target::Stream { output: session.output_for(access)?, several };
+                Ok(Writer { style: self.format, target })
             }
-            (format, _)
-                if format != Some(Format::Json)
-                    && matches!(certificate.claim, Claim::Composite(_)) =>
-            {
-                return Ok(());
-            }
-            (None, _) => format!("{}\n", certificate.n),
-            (Some(format), _) => {
-                let converted = session.prover().convert(certificate, format)?;
-                if converted.new_steps > 0 {
-                    let steps = words::counted(converted.new_steps, "new step");
-                    session.notice(&format!(
-                        "proved again what does not carry over to the {format} format: {steps}"
-                    ));
-                }
-                converted.text
-            }
-        };
-        match &mut self.target {
-            Target::Stream { output, .. } => output.write(&text),
-            Target::Directory(directory) => output::replace(
-                &directory.join(file_name(&certificate.n, self.style)),
-                &mut text.as_bytes(),
-            ),
         }
     }
 
-    /// Gives the verdict line, and writes the certificate.
-    pub fn announce(
-        &mut self,
-        prefix: &str,
-        certificate: &Certificate,
-        session: &mut Session,
-    ) -> Outcome {
-        let written = self.write(certificate, session);
-        if !written.as_ref().is_err_and(Failure::is_closed_pipe) {
-            session.verdict(&format!("{prefix}{}", words::verdict(certificate)));
+    /// Looks ahead in the inputs only if their count makes a difference.
+    pub fn open_for_inputs(&self, inputs: &mut Inputs, session: &Session) -> Outcome<Writer> {
+        let may_indent = self.format == Style::Json && self.out_dir.is_none();
+        self.open(may_indent && inputs.are_several(WAIT_FOR_END), session)
+    }
+
+    pub fn open_for_objects(&self) -> Outcome<Writer> {
+        match &self.out_dir {
+            Some(directory) => Writer::into_directory(directory, self.format, Access::Usual),
+            None => Ok(Writer { style: self.format, target: Target::Objects }),
         }
-        written
     }
 
     /// The certificate for n that an earlier run left in the directory, if it is valid.
     pub fn finished(&self, n: &BigUint, session: &Session) -> Option<(PathBuf, Certificate)> {
-        let Target::Directory(directory) = &self.target else { return None };
-        let path = directory.join(file_name(n, self.style));
+        let path = self.out_dir.as_ref()?.join(file_name(n, self.format));
         let text = input::text(&path, session).ok()?;
         let document = input::documents(&text, session)
             .pop()?
@@ -155,12 +135,65 @@ impl Writer {
             .filter(|document| document.certificate.n == *n)?;
         input::judge(&document, true, session).is_ok().then_some((path, document.certificate))
     }
+}
 
-    pub fn finish(self) -> Outcome {
-        match self.target {
-            Target::Stream { output, .. } => output.finish(),
-            Target::Directory(_) => Ok(()),
+impl Writer {
+    pub fn into_directory(directory: &Path, style: Style, access: Access) -> Outcome<Self> {
+        files::create_directory(directory, access)?;
+        Ok(Self { style, target: Target::Directory { directory: directory.into(), access } })
+    }
+
+    /// Takes a verified certificate. One of compositeness is written only as JSON.
+    pub fn write(&mut self, certificate: &Certificate, session: &Session) -> Outcome<Written> {
+        let mut written = Written::default();
+        let is_json = self.style == Style::Json;
+        let on_one_line =
+            matches!(self.target, Target::Stream { several: true, .. } | Target::Objects);
+        let text = match self.style.format() {
+            _ if is_json && on_one_line => certificate.to_json() + "\n",
+            _ if !is_json && matches!(certificate.claim, Claim::Composite(_)) => {
+                return Ok(written);
+            }
+            None => format!("{}\n", Decimal(&certificate.n)),
+            Some(format) => {
+                let converted = session.prover().convert(certificate, format)?;
+                if converted.new_steps > 0 {
+                    let steps = words::counted(converted.new_steps, "new step");
+                    session.notice(&format!(
+                        "proved again what does not carry over to the {format} format: {steps}"
+                    ));
+                }
+                written.reproved = converted.reproved;
+                converted.text
+            }
+        };
+        match &mut self.target {
+            Target::Stream { output, .. } => output.write(&text)?,
+            Target::Directory { directory, access } => {
+                let path = directory.join(file_name(&certificate.n, self.style));
+                files::write(&path, &mut text.as_bytes(), access.permissions(&path))?;
+                written.path = Some(path);
+            }
+            Target::Objects if is_json => written.json = Some(text.trim_end().into()),
+            Target::Objects if self.style == Style::Number => {}
+            Target::Objects => written.json = Some(serde_json::Value::from(text).to_string()),
         }
+        Ok(written)
+    }
+
+    /// Writes a certificate, and gives the verdict line of the proof that was written.
+    pub fn announce(
+        &mut self,
+        certificate: &Certificate,
+        verdict: impl FnOnce(&Certificate) -> String,
+        session: &mut Session,
+    ) -> Outcome<Written> {
+        let written = self.write(certificate, session);
+        if !written.as_ref().is_err_and(Failure::is_closed_pipe) {
+            let reproved = written.as_ref().ok().and_then(|written| written.reproved.as_ref());
+            session.verdict(|| verdict(reproved.unwrap_or(certificate)));
+        }
+        written
     }
 }
 

@@ -1,9 +1,15 @@
 //! Arguments, files, progress and exit statuses, with a file for each command.
 
 mod args;
+mod batch;
 mod certificates;
 mod commands;
+mod console;
+mod files;
+mod hints;
 mod input;
+mod json;
+mod numbers;
 mod output;
 mod progress;
 mod session;
@@ -19,16 +25,16 @@ pub use status::Status;
 
 pub fn run() -> Status {
     #[cfg(feature = "mpi")]
-    let cluster = match certiprime::Cluster::join() {
-        certiprime::Role::Leader(cluster) => Some(cluster),
-        certiprime::Role::Served => return Status::Success,
-        certiprime::Role::Alone => None,
+    let cluster = match certiprime::Cluster::try_join() {
+        Ok(certiprime::Role::Leader(cluster)) => Some(cluster),
+        Ok(certiprime::Role::Served) => return Status::Success,
+        Ok(certiprime::Role::Alone) => None,
+        Err(error) => return refuse(error),
     };
     let version =
         format!("{} (kernel: {})", env!("CARGO_PKG_VERSION"), certiprime::Kernel::active().name());
     if let Err(error) = certiprime::Kernel::requested() {
-        output::to_stderr(&format!("certiprime: {error}"));
-        return Status::BadInput;
+        return refuse(error);
     }
     let matches = Cli::command().version(&*version.leak()).try_get_matches();
     let cli = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
@@ -59,4 +65,10 @@ pub fn run() -> Status {
         Command::Completions { shell } => commands::completions(shell, &mut session),
     };
     session.end(outcome)
+}
+
+/// For what goes wrong before there is a session.
+fn refuse(error: impl std::fmt::Display) -> Status {
+    console::to_stderr(&format!("certiprime: {error}"));
+    Status::BadInput
 }

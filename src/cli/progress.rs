@@ -1,13 +1,12 @@
 //! Progress on standard error: a bar on a terminal after a second, or plain lines with `--verbose`.
 
-use std::io::IsTerminal;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use certiprime::{Progress, Stage};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::output::to_stderr;
+use super::console::{STDERR, to_stderr};
 use super::words;
 
 const BAR_AFTER: Duration = Duration::from_secs(1);
@@ -16,26 +15,52 @@ const LOG_INTERVAL: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]
 pub struct Display {
-    logs: bool,
+    mode: Mode,
     state: Arc<Mutex<State>>,
 }
 
-/// All of it is about the input in hand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Silent,
+    Log,
+    Bar,
+}
+
+/// How far a batch has come.
+#[derive(Clone, Copy)]
+pub struct Position {
+    pub started: Instant,
+    /// The input in hand, counting from 1.
+    pub current: usize,
+    /// A stream has none.
+    pub total: Option<usize>,
+}
+
 #[derive(Default)]
 struct State {
+    position: Option<Position>,
+    input: InputProgress,
+    bar: Option<ProgressBar>,
+}
+
+#[derive(Default)]
+struct InputProgress {
     started: Option<Instant>,
     latest: Option<Progress>,
     /// The first and the last share that was reported, and when. A resumed proof does not start at 0.
     measured: Option<[(Instant, f64); 2]>,
     logged: Option<(Instant, Stage)>,
-    bar: Option<ProgressBar>,
 }
 
 impl Display {
     pub fn new(quiet: bool, verbose: bool) -> Self {
-        let on_terminal = std::io::stderr().is_terminal();
-        let display = Self { logs: verbose && !on_terminal, state: Arc::default() };
-        if on_terminal && !quiet {
+        let mode = match STDERR.is_terminal {
+            true if !quiet => Mode::Bar,
+            false if verbose => Mode::Log,
+            _ => Mode::Silent,
+        };
+        let display = Self { mode, state: Arc::default() };
+        if mode == Mode::Bar {
             let shown = display.clone();
             std::thread::spawn(move || {
                 loop {
@@ -52,73 +77,111 @@ impl Display {
     }
 
     pub fn update(&self, progress: &Progress) {
+        if self.mode == Mode::Silent {
+            return;
+        }
         let (mut state, now) = (self.state(), Instant::now());
-        state.started.get_or_insert(now);
-        state.latest = Some(*progress);
-        state.measured = progress.done.map(|done| match state.measured {
+        let input = &mut state.input;
+        input.started.get_or_insert(now);
+        input.latest = Some(*progress);
+        input.measured = progress.done.map(|done| match input.measured {
             Some([first, last]) if last.1 <= done => [first, (now, done)],
             _ => [(now, done); 2],
         });
         let due =
             |(time, stage): (Instant, Stage)| stage != progress.stage || now - time >= LOG_INTERVAL;
-        if self.logs && state.logged.is_none_or(due) {
-            state.logged = Some((now, progress.stage));
-            to_stderr(&state.describe(progress));
+        if self.mode == Mode::Log && input.logged.is_none_or(due) {
+            input.logged = Some((now, progress.stage));
+            to_stderr(&state.describe());
         }
     }
 
-    /// Forgets the input in hand, and clears its bar.
-    pub fn reset(&self) {
-        if let Some(bar) = std::mem::take(&mut *self.state()).bar {
+    /// Turns to another input. It has a position if it is one of several.
+    pub fn turn_to(&self, position: Option<Position>) {
+        if self.mode != Mode::Silent {
+            let mut state = self.state();
+            (state.position, state.input) = (position, InputProgress::default());
+        }
+    }
+
+    /// Forgets the input in hand, and keeps the bar off the screen while something is written.
+    pub fn without_bar<T>(&self, write: impl FnOnce() -> T) -> T {
+        if self.mode == Mode::Silent {
+            return write();
+        }
+        let mut state = self.state();
+        if let Some(bar) = state.bar.take() {
             bar.finish_and_clear();
         }
+        state.input = InputProgress::default();
+        write()
     }
 
     pub fn print(&self, line: &str) {
-        self.reset();
-        to_stderr(line);
+        self.without_bar(|| to_stderr(line));
+    }
+
+    /// Clears the bar for good.
+    pub fn finish(&self) {
+        self.turn_to(None);
+        self.without_bar(|| ());
     }
 }
 
-impl State {
-    fn describe(&self, progress: &Progress) -> String {
-        let left = if progress.stage == Stage::Descent { " left" } else { "" };
-        let elapsed =
-            words::duration(self.started.map_or(Duration::ZERO, |started| started.elapsed()));
-        let estimate =
-            self.time_left().map(|time| format!(", about {} to go", words::duration(time)));
-        format!(
-            "{}: {} bits{left}, {elapsed}{}",
-            progress.stage,
-            progress.bits,
-            estimate.unwrap_or_default()
-        )
-    }
-
+impl InputProgress {
     /// The shares are weighted by cost, so time is proportional to them.
     fn time_left(&self) -> Option<Duration> {
         let [first, last] = self.measured.filter(|[first, last]| last.1 - first.1 > 0.01)?;
         let left = (last.0 - first.0).mul_f64((1.0 - last.1).max(0.0) / (last.1 - first.1));
         Some(left.saturating_sub(last.0.elapsed()))
     }
+}
+
+impl State {
+    /// With the bar, this fits in 80 columns. So a batch shows one time, where one input shows two.
+    fn describe(&self) -> String {
+        let mut parts = Vec::from_iter(self.position.map(|position| match position.total {
+            Some(total) => format!("{} of {total}", position.current),
+            None => format!("input {}", position.current),
+        }));
+        if let Some(Progress { stage, bits, .. }) = self.input.latest {
+            let left = if stage == Stage::Descent { " left" } else { "" };
+            parts.push(format!("{stage}: {bits} bits{left}"));
+        }
+        let elapsed = self.started().map(|started| words::duration(started.elapsed()));
+        match (self.input.time_left().map(words::duration), self.position) {
+            (None, _) => parts.extend(elapsed),
+            (Some(left), Some(_)) => parts.push(format!("next in {left}")),
+            (Some(left), None) => {
+                parts.extend(elapsed.into_iter().chain([format!("about {left} to go")]))
+            }
+        }
+        parts.join(", ")
+    }
+
+    fn started(&self) -> Option<Instant> {
+        self.position.map(|position| position.started).or(self.input.started)
+    }
 
     fn draw(&mut self) {
-        let Some(progress) =
-            self.latest.filter(|_| self.started.is_some_and(|t| t.elapsed() >= BAR_AFTER))
-        else {
+        if self.started().is_none_or(|started| started.elapsed() < BAR_AFTER) {
             return;
+        }
+        let done = self.input.latest.and_then(|progress| progress.done);
+        let (template, share) = match (self.position, done) {
+            (Some(Position { current, total: Some(total), .. }), _) => {
+                let finished = (current - 1) as f64 + done.unwrap_or(0.0);
+                ("[{bar:10}] {wide_msg}", finished / total as f64)
+            }
+            (None, Some(done)) => ("[{bar:10}] {percent:>3}% {wide_msg}", done),
+            _ => ("{spinner} {wide_msg}", 0.0),
         };
-        let message = self.describe(&progress);
+        let message = self.describe();
         let bar = self.bar.get_or_insert_with(|| ProgressBar::new(1000));
-        let template = if progress.done.is_some() {
-            "[{bar:20}] {percent:>3}% {wide_msg}"
-        } else {
-            "{spinner} {wide_msg}"
-        };
         if let Ok(style) = ProgressStyle::with_template(template) {
             bar.set_style(style.progress_chars("=> "));
         }
-        bar.set_position((1000.0 * progress.done.unwrap_or(0.0)) as u64);
+        bar.set_position((1000.0 * share) as u64);
         bar.set_message(message);
         bar.tick();
     }

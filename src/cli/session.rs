@@ -1,16 +1,17 @@
 //! What lasts for one run: its limits, its messages and the status so far.
 
-use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use certiprime::{Cancel, Control, Prover, Stopped, Timings, Verifier};
 
 use super::args::Common;
-use super::output::{self, Output};
-use super::progress::Display;
+use super::console::{STDERR, STDOUT};
+use super::files::{self, Access};
+use super::output::{Output, PendingFile};
+use super::progress::{Display, Position};
 use super::status::{Failure, Outcome, Status};
-use super::words;
+use super::{signals, words};
 
 /// How long the work gets to notice a stop. A single huge division, or a blocked read, cannot.
 const GRACE: Duration = Duration::from_millis(1200);
@@ -19,62 +20,86 @@ pub struct Session {
     pub common: Common,
     pub control: Control,
     status: Status,
-    display: Display,
+    /// Every input so far has been dealt with, so the result may replace an older file.
+    is_whole: bool,
+    shared: Shared,
     started: Instant,
     /// When the work on the current input began.
     lap: Instant,
     timings: Timings,
-    /// How to go on after a stop.
-    resume_advice: Arc<OnceLock<String>>,
     #[cfg(feature = "mpi")]
     cluster: Option<certiprime::Cluster>,
+}
+
+/// What the threads that watch for signals and for the deadline need too.
+#[derive(Clone)]
+struct Shared {
+    display: Display,
+    pending: PendingFile,
+    /// Says how to go on after a stop.
+    advice: Arc<OnceLock<Box<dyn Fn() -> String + Send + Sync>>>,
+}
+
+impl Shared {
+    fn complain(&self, message: &str) {
+        self.display.print(&format!("certiprime: {message}"));
+    }
+
+    fn complain_of_stop(&self, message: &str) {
+        match self.advice.get() {
+            Some(advice) => self.complain(&format!("{message}; {}", advice())),
+            None => self.complain(message),
+        }
+    }
+
+    /// Ends a run whose work has not noticed the stop.
+    fn abandon(&self, status: Status) -> ! {
+        self.display.finish();
+        let notice = self.pending.save(false).unwrap_or_else(|failure| Some(failure.message));
+        notice.iter().for_each(|notice| self.complain(notice));
+        let _ = STDERR.flush();
+        files::exit_between_writes(status)
+    }
 }
 
 impl Session {
     pub fn start(common: Common) -> Self {
         let (cancel, display) = (Cancel::new(), Display::new(common.quiet, common.verbose));
-        let resume_advice = Arc::<OnceLock<String>>::default();
         let observer = display.clone();
         let mut control = Control::new()
             .threads(common.threads.map_or(0, usize::from))
             .cancel_with(&cancel)
             .on_progress(move |progress| observer.update(progress));
+        let shared = Shared { display, pending: PendingFile::default(), advice: Arc::default() };
 
-        let (shown, advice) = (display.clone(), Arc::clone(&resume_advice));
-        let on_signal = move || {
+        let watcher = shared.clone();
+        signals::on_signal(move || {
             // Said at once, since a launcher or a scheduler may follow up with a kill.
-            shown.print(&format!(
-                "certiprime: interrupted{}",
-                advice.get().map_or("", String::as_str)
-            ));
+            watcher.complain_of_stop("interrupted");
             cancel.cancel();
             std::thread::sleep(GRACE);
-            output::exit_between_writes(Status::Interrupted);
-        };
-        super::signals::on_signal(on_signal);
-
+            watcher.abandon(Status::Interrupted)
+        });
+        let started = Instant::now();
         if let Some(limit) = common.timeout {
             control = control.timeout(limit);
-            let (shown, advice) = (display.clone(), Arc::clone(&resume_advice));
+            let watcher = shared.clone();
             std::thread::spawn(move || {
                 std::thread::sleep(limit.saturating_add(GRACE));
-                let Failure { status, message } = Stopped::TimedOut.into();
-                shown.print(&format!(
-                    "certiprime: {message}{}",
-                    advice.get().map_or("", String::as_str)
-                ));
-                output::exit_between_writes(status);
+                let failure = Failure::from(Stopped::TimedOut);
+                watcher.complain_of_stop(&failure.message);
+                watcher.abandon(failure.status)
             });
         }
         Self {
             common,
             control,
             status: Status::Success,
-            display,
-            started: Instant::now(),
-            lap: Instant::now(),
+            is_whole: true,
+            shared,
+            started,
+            lap: started,
             timings: Timings::new(),
-            resume_advice,
             #[cfg(feature = "mpi")]
             cluster: None,
         }
@@ -99,43 +124,74 @@ impl Session {
         verifier
     }
 
-    /// Standard output, or the file of `-o`.
+    /// The run's limits, and this one from now on.
+    pub fn control_within(&self, limit: Duration) -> Control {
+        let left = self.common.timeout.map(|whole| whole.saturating_sub(self.started.elapsed()));
+        match left {
+            Some(left) if left <= limit => self.control.clone(),
+            _ => self.control.clone().timeout(limit),
+        }
+    }
+
+    /// Standard output, or the file of `-o`, which is written when the session ends.
     pub fn output(&self) -> Outcome<Output> {
-        Output::open(
-            self.common.output.clone().filter(|path: &PathBuf| path.as_os_str() != "-"),
-            &self.display,
-        )
+        self.output_for(Access::Usual)
+    }
+
+    pub fn output_for(&self, access: Access) -> Outcome<Output> {
+        let path = self.common.output.as_deref().filter(|path| path.as_os_str() != "-");
+        Output::open(path, access, &self.shared.pending, &self.shared.display)
     }
 
     /// A line for standard error, unless `--quiet`.
     pub fn notice(&self, line: &str) {
         if !self.common.quiet {
-            self.display.print(line);
+            self.warn(line);
         }
     }
 
-    /// The verdict line of an input, with the time since the last one.
-    pub fn verdict(&mut self, line: &str) {
-        self.display.reset();
-        self.notice(&format!("{line}, {}", words::duration(self.lap.elapsed())));
+    /// A line for standard error that `--quiet` must not hide.
+    pub fn warn(&self, line: &str) {
+        self.shared.display.print(line);
+    }
+
+    /// The verdict line of an input, with the time that it took.
+    pub fn verdict(&mut self, line: impl FnOnce() -> String) {
+        if !self.common.quiet {
+            self.warn(&format!("{}, {}", line(), words::duration(self.lap.elapsed())));
+            self.lap = Instant::now();
+        }
+    }
+
+    /// Starts the clock and the progress of the next input.
+    pub fn turn_to(&mut self, position: Option<Position>) {
+        self.shared.display.turn_to(position);
         self.lap = Instant::now();
     }
 
-    pub fn advise_on_stop(&self, advice: String) {
-        let _ = self.resume_advice.set(format!("; {advice}"));
+    /// Shows no more progress while the next input is awaited.
+    pub fn turn_away(&self) {
+        self.shared.display.turn_to(None);
+    }
+
+    pub fn advise_on_stop(&self, advice: impl Fn() -> String + Send + Sync + 'static) {
+        let _ = self.shared.advice.set(Box::new(advice));
     }
 
     pub fn raise(&mut self, status: Status) {
         self.status = self.status.max(status);
     }
 
+    /// Notes that some input has been left without an answer.
+    pub fn leave_unfinished(&mut self) {
+        self.is_whole = false;
+    }
+
     /// Reports the failure of one input among several, and passes on only what ends the whole run.
     pub fn absorb<T>(&mut self, outcome: Outcome<T>) -> Outcome<Option<T>> {
         match outcome {
             Ok(value) => Ok(Some(value)),
-            Err(failure) if failure.is_closed_pipe() || failure.status == Status::Interrupted => {
-                Err(failure)
-            }
+            Err(failure) if failure.ends_run() => Err(failure),
             Err(failure) => {
                 self.report(failure);
                 Ok(None)
@@ -143,47 +199,38 @@ impl Session {
         }
     }
 
-    /// Works through the inputs. Once the time is up the rest are undecided in one line, which leaves
-    /// time to save what is done.
-    pub fn each<T>(
-        &mut self,
-        inputs: Vec<Outcome<T>>,
-        mut work: impl FnMut(T, &mut Self) -> Outcome,
-    ) -> Outcome {
-        let count = inputs.len();
-        for (index, input) in inputs.into_iter().enumerate() {
-            if let Err(stopped) = self.control.check()
-                && index > 0
-            {
-                let failure = Failure::from(stopped)
-                    .at(format!("{} left", words::counted(count - index, "input")));
-                return self.absorb::<()>(Err(failure)).map(drop);
-            }
-            let outcome = input.and_then(|input| work(input, self));
-            self.absorb(outcome)?;
-        }
-        Ok(())
-    }
-
     fn report(&mut self, failure: Failure) {
         self.raise(failure.status);
-        self.display.reset();
+        if failure.status == Status::Undecided {
+            self.leave_unfinished();
+        }
         // The signal handler has spoken for an interruption.
-        if !failure.is_closed_pipe() && failure.status != Status::Interrupted {
-            let advice = self.resume_advice.get().filter(|_| self.control.check().is_err());
-            self.display.print(&format!(
-                "certiprime: {}{}",
-                failure.message,
-                advice.map_or("", String::as_str)
-            ));
+        if failure.is_closed_pipe() || failure.status == Status::Interrupted {
+            return;
+        }
+        match self.control.check() {
+            Ok(()) => self.shared.complain(&failure.message),
+            Err(_) => self.shared.complain_of_stop(&failure.message),
         }
     }
 
     pub fn end(mut self, outcome: Outcome) -> Status {
-        if let Err(failure) = outcome {
+        self.shared.display.finish();
+        let flushed = STDOUT.flush();
+        if let Err(failure) = outcome.and(flushed) {
+            self.leave_unfinished();
             self.report(failure);
         }
-        self.display.reset();
+        match self.shared.pending.save(self.is_whole) {
+            Ok(notice) => notice.iter().for_each(|notice| self.shared.complain(notice)),
+            Err(failure) => self.report(failure),
+        }
+        self.break_down_time();
+        let _ = STDERR.flush();
+        self.status
+    }
+
+    fn break_down_time(&self) {
         let (phases, total) = (self.timings.by_phase(), self.started.elapsed());
         let share = |time: Duration| 100.0 * time.as_secs_f64() / total.as_secs_f64();
         for (phase, time) in phases {
@@ -197,6 +244,5 @@ impl Session {
                 (traffic.messages, traffic.bytes, 100.0 - share(traffic.waited));
             self.notice(&format!("MPI: {workers}, {messages} messages, {bytes} bytes, {serial:.1}% of the time on rank 0 alone"));
         }
-        self.status
     }
 }

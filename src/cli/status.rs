@@ -26,20 +26,27 @@ impl From<Status> for std::process::ExitCode {
 pub struct Failure {
     pub status: Status,
     pub message: String,
+    /// There is no use in going on to the next input.
+    is_fatal: bool,
 }
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 impl Failure {
     /// Nobody reads the output any more, so there is nothing to say either.
-    pub const CLOSED_PIPE: Self = Self { status: Status::Success, message: String::new() };
+    pub const CLOSED_PIPE: Self =
+        Self { status: Status::Success, message: String::new(), is_fatal: true };
 
     pub fn new(status: Status, message: impl Display) -> Self {
-        Self { status, message: message.to_string() }
+        Self { status, message: message.to_string(), is_fatal: status == Status::Interrupted }
     }
 
     pub fn bad_input(message: impl Display) -> Self {
         Self::new(Status::BadInput, message)
+    }
+
+    pub fn fatal(self) -> Self {
+        Self { is_fatal: true, ..self }
     }
 
     /// Says what it is about.
@@ -47,8 +54,12 @@ impl Failure {
         if self.is_closed_pipe() {
             self
         } else {
-            Self::new(self.status, format!("{place}: {}", self.message))
+            Self { message: format!("{place}: {}", self.message), ..self }
         }
+    }
+
+    pub fn ends_run(&self) -> bool {
+        self.is_fatal
     }
 
     pub fn is_closed_pipe(&self) -> bool {
@@ -74,7 +85,7 @@ impl From<Undecided> for Failure {
             }
             Undecided::Unfactored { .. } => Self::new(
                 Status::Undecided,
-                format!("undecided: {undecided} (give its factors with --hint FILE)"),
+                format!("undecided: {undecided} (give its factors with --hint)"),
             ),
             Undecided::Checkpoint(error) => Self::bad_input(error),
             _ => Self::new(Status::Undecided, format!("undecided: {undecided}")),

@@ -1,9 +1,10 @@
 //! How sizes, times and proofs are put into words.
 
+use std::fmt;
 use std::time::Duration;
 
 use certiprime::certificate::{Claim, Evidence, abbreviate};
-use certiprime::{BigInt, Certificate};
+use certiprime::{BigInt, BigUint, Certificate};
 
 /// "1 step", "2 steps".
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
@@ -22,13 +23,45 @@ pub fn duration(time: Duration) -> String {
     }
 }
 
+/// Prints a short number without the allocations of a long one.
+pub struct Decimal<'a>(pub &'a BigUint);
+
+impl fmt::Display for Decimal<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match (u64::try_from(self.0), u128::try_from(self.0)) {
+            (Ok(word), _) => word.fmt(formatter),
+            (_, Ok(double_word)) => double_word.fmt(formatter),
+            _ => self.0.fmt(formatter),
+        }
+    }
+}
+
+/// In full up to 80 digits.
 pub fn signed(n: &BigInt) -> String {
-    format!("{}{}", if *n < BigInt::ZERO { "-" } else { "" }, abbreviate(n.magnitude()))
+    let sign = if *n < BigInt::ZERO { "-" } else { "" };
+    match n.bits() {
+        ..=128 => format!("{sign}{}", Decimal(n.magnitude())),
+        _ => format!("{sign}{}", abbreviate(n.magnitude())),
+    }
+}
+
+/// An input as it was written: in full up to 80 characters, and otherwise its two ends.
+pub fn expression(text: &str) -> String {
+    let characters: Vec<_> = text.trim().chars().collect();
+    let part = |characters: &[char]| plain(&String::from_iter(characters));
+    match characters.len() {
+        ..=80 => part(&characters),
+        length => format!("{}...{}", part(&characters[..30]), part(&characters[length - 30..])),
+    }
 }
 
 /// The claim of a certificate that has been verified.
 pub fn verdict(certificate: &Certificate) -> String {
-    let n = abbreviate(&certificate.n);
+    verdict_on(&abbreviate(&certificate.n), certificate)
+}
+
+/// The same, with its number called n.
+pub fn verdict_on(n: &str, certificate: &Certificate) -> String {
     match &certificate.claim {
         Claim::Prime(_) => {
             let mut methods: Vec<_> =

@@ -145,6 +145,7 @@ impl Checkpoint {
             Self { path: path.into(), file, n: n.clone(), records, length, synced };
         if length == 0 {
             checkpoint.write(&header).map_err(Cause::Write)?;
+            sync_name(path);
         }
         Ok(checkpoint)
     }
@@ -185,6 +186,13 @@ impl Checkpoint {
 
     fn write_error(&self, error: io::Error) -> CheckpointError {
         CheckpointError { path: self.path.clone(), cause: Cause::Write(error) }
+    }
+}
+
+/// Makes a new file's name outlast a power cut, on the systems that can sync a directory.
+fn sync_name(path: &Path) {
+    if let Some(directory) = path.canonicalize().ok().as_deref().and_then(Path::parent) {
+        let _ = File::open(directory).and_then(|directory| directory.sync_all());
     }
 }
 

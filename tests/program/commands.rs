@@ -60,7 +60,7 @@ fn sample_certificates_get_their_statuses() {
 #[test]
 fn bad_usage_and_input_past_a_limit_get_status_2() {
     for (arguments, cause) in [
-        ("prove", "required"),
+        ("prove", "no numbers"),
         ("prove 9^9^9", "limit"),
         ("prove 7/2", "'7/2'"),
         ("prove 97 --leaf 2^64+1", "at most 2^64"),
@@ -128,6 +128,10 @@ fn tests_say_probably_and_bound_the_error_only_where_they_can() {
     run("test 2^127-1 --rounds 7").expect(0).says("at most 2^-14");
     run("test 2^127-1 --method solovay-strassen").expect(0).says("at most 2^-20");
     run("test 561 --method fermat --base 2").expect(0).says("Carmichael");
+    for method in ["fermat", "solovay-strassen"] {
+        let traced = run(&format!("test 561 --method {method} --base 2 --trace")).expect(1);
+        assert!(!traced.says("but the trace shows the factor 33").out.contains("probably"));
+    }
     run("test 2047 --base 2").expect(0).says("no error bound");
     run("test 2047").expect(1).says("strong Lucas");
 }
@@ -159,7 +163,11 @@ fn every_format_is_written_and_read_back() {
         }
     }
     let converted = run("convert tests/certificates/valid/mersenne-127.json --format pari");
-    piped(converted.expect(0).says("proved again").out, "verify - --expect 2^127-1").expect(0);
+    let converted = converted.expect(0).says("proved again");
+    let verdict = piped(&converted.out, "verify - --expect 2^127-1").expect(0).says("ecpp").out;
+    // The verdict line is about the curves that were written, not the n+1 step that was read.
+    converted.says(verdict.trim().trim_start_matches("standard input: "));
+    run("convert --help").says("proved again");
     piped(run("prove 561").out, "convert - --format pari").expect(2).says("only JSON");
 }
 

@@ -21,11 +21,11 @@ fn an_output_file_is_replaced_only_by_a_whole_result() {
     let scratch = Scratch::new();
     scratch.write("proof.json", "old");
     scratch.run("prove 10^4000+16483 --timeout 0.1 -o proof.json").expect(3);
+    assert_eq!(scratch.list("."), ["proof.json"]);
     scratch.run("primes 0 10^13 --timeout 0.1 -o proof.json").expect(3);
     assert_eq!(scratch.read("proof.json"), "old");
     assert_eq!(scratch.run("prove 97 -o proof.json").expect(0).out, "");
     scratch.run("verify proof.json --expect 97").expect(0);
-    assert_eq!(scratch.list("."), ["proof.json"]);
     // Refused before the proof, which would take hours.
     scratch
         .run("prove 10^4000+16483 -o missing/proof.json")

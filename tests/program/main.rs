@@ -11,11 +11,18 @@ mod peers;
 #[cfg(unix)]
 mod stopping;
 mod tour;
+#[cfg(unix)]
+mod writing;
 
-use std::io::Write;
-use std::process::{Command, Stdio};
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_certiprime");
+
+/// A prime whose proof takes hours.
+const HARD: &str = "10^4000+16483";
 
 #[derive(Debug)]
 struct Run {
@@ -80,6 +87,12 @@ impl Scratch {
         execute(command(arguments).current_dir(&self.0), b"")
     }
 
+    /// In the script, `$0` is the program.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> Run {
+        execute(Command::new("sh").args(["-c", script, PROGRAM]).current_dir(&self.0), b"")
+    }
+
     fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         std::fs::write(self.0.path().join(name), content).unwrap();
     }
@@ -94,6 +107,52 @@ impl Scratch {
             entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
+    }
+}
+
+/// A run that is fed and watched while it goes on.
+struct Live {
+    child: Child,
+    /// Of both streams.
+    lines: mpsc::Receiver<String>,
+}
+
+impl Live {
+    fn start(scratch: &Scratch, arguments: &str) -> Self {
+        Self::spawn(command(arguments).current_dir(&scratch.0))
+    }
+
+    fn spawn(command: &mut Command) -> Self {
+        let (reader, writer) = std::io::pipe().unwrap();
+        command.stdin(Stdio::piped()).stdout(writer.try_clone().unwrap()).stderr(writer);
+        let (sender, lines) = mpsc::channel();
+        std::thread::spawn(move || {
+            BufReader::new(reader).lines().try_for_each(|line| sender.send(line.unwrap()))
+        });
+        Self { child: command.spawn().unwrap(), lines }
+    }
+
+    fn send(&mut self, text: &str) {
+        self.child.stdin.as_ref().unwrap().write_all(text.as_bytes()).unwrap();
+    }
+
+    /// The next line that has this text. The limit only keeps a failing test from hanging.
+    #[track_caller]
+    fn wait_for(&mut self, text: &str) -> String {
+        let mut lines =
+            std::iter::from_fn(|| self.lines.recv_timeout(Duration::from_secs(60)).ok());
+        lines.find(|line| line.contains(text)).unwrap_or_else(|| panic!("no line with {text:?}"))
+    }
+
+    /// Ends the input, and waits for the run to end.
+    fn status(&mut self) -> i32 {
+        self.child.wait().unwrap().code().unwrap_or(-1)
+    }
+}
+
+impl Drop for Live {
+    fn drop(&mut self) {
+        let _ = self.child.kill().and_then(|()| self.child.wait());
     }
 }
 

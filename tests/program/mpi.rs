@@ -34,6 +34,22 @@ fn two_workers_give_the_proof_of_two_threads() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn too_low_a_thread_level_is_refused() {
+    // The profiling interface stands in for a library without thread support.
+    let source = "#include <mpi.h>
+        int MPI_Init_thread(int *count, char ***arguments, int wanted, int *granted) {
+            return PMPI_Init_thread(count, arguments, MPI_THREAD_SINGLE, granted);
+        }";
+    let scratch = Scratch::new();
+    scratch.write("single.c", source);
+    scratch.shell("mpicc -shared -fPIC single.c -o single.so").expect(0);
+    let mut prove = mpirun("prove 97");
+    let run = execute(prove.env("LD_PRELOAD", scratch.0.path().join("single.so")), b"").expect(2);
+    assert_eq!((run.err.matches("MPI_THREAD_SERIALIZED").count(), run.out.as_str()), (1, ""));
+}
+
+#[test]
 fn a_timeout_stops_all_ranks() {
     let arguments = format!("prove {} --timeout 1", benchmark_prime(4096));
     on_three_ranks(&Scratch::new(), &arguments).expect(3).says("out of time");

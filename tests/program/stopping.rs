@@ -3,9 +3,19 @@
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use crate::{PROGRAM, Scratch, benchmark_prime, command, execute};
+use crate::{HARD, Live, Scratch, benchmark_prime, command};
+
+/// If the tests were started to ignore a signal, the program would inherit that. It does not inherit
+/// a handler, so this sets one that acts as the default does.
+fn heed_signals() {
+    for signal in [signal_hook::consts::SIGHUP, signal_hook::consts::SIGINT] {
+        let always = std::sync::Arc::new(true.into());
+        signal_hook::flag::register_conditional_default(signal, always).unwrap();
+    }
+}
 
 pub fn start(scratch: &Scratch, command: &mut Command) -> Child {
+    heed_signals();
     command.current_dir(&scratch.0).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
@@ -62,6 +72,17 @@ fn a_proof_survives_kills_and_changes_of_threads_and_kernel() {
 }
 
 #[test]
+fn an_empty_checkpoint_is_not_called_progress() {
+    let (scratch, prove) = (Scratch::new(), format!("prove {HARD} --checkpoint saved"));
+    let timed_out = scratch.run(&format!("{prove} --timeout 0.05")).expect(3);
+    assert!(!timed_out.says("saved holds no step yet").err.contains("progress is saved"));
+    let mut live = Live::start(&scratch, &format!("{prove} --verbose"));
+    live.wait_for("screening");
+    send("TERM", live.child.id());
+    assert_eq!(live.wait_for("interrupted"), "certiprime: interrupted; saved holds no step yet");
+}
+
+#[test]
 fn a_checkpoint_in_use_or_for_another_number_is_refused() {
     let (scratch, prove) =
         (Scratch::new(), format!("prove {} --checkpoint saved --threads 1", benchmark_prime(4096)));
@@ -81,9 +102,7 @@ fn a_checkpoint_in_use_or_for_another_number_is_refused() {
 fn a_full_disk_loses_only_the_record_in_hand() {
     let (scratch, n) = (Scratch::new(), benchmark_prime(512));
     let script = format!("trap '' XFSZ; ulimit -f 4; exec \"$0\" prove {n} --checkpoint saved");
-    execute(Command::new("sh").args(["-c", &script, PROGRAM]).current_dir(&scratch.0), b"")
-        .expect(2)
-        .says("cannot save");
+    scratch.shell(&script).expect(2).says("cannot save");
     let whole_records = scratch.read("saved").matches('\n').count() - 1;
     assert!(whole_records > 2);
     scratch

@@ -2,9 +2,10 @@ use certiprime::certificate::{MAX_BITS, abbreviate};
 use clap::Args;
 
 use crate::cli::certificates::Destination;
-use crate::cli::input::{self, Hints};
+use crate::cli::hints::Hints;
 use crate::cli::session::Session;
 use crate::cli::status::{Failure, Outcome};
+use crate::cli::{input, words};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -38,12 +39,10 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
         arguments.destination.format.restrict(arguments.hints.prover(session)?.hints(number.parts));
     let mut writer = arguments.destination.open(arguments.count > 1, session)?;
     for (_, found) in (0..arguments.count).zip(prover.construct(&multiple_of, &from)?) {
-        let Some(found) = session.absorb(found.map_err(Failure::from))? else { break };
-        writer.announce(
-            &format!("f = {}: ", abbreviate(&found.f)),
-            found.prime.certificate(),
-            session,
-        )?;
+        let found = found?;
+        let verdict =
+            |proof: &_| format!("f = {}: {}", abbreviate(&found.f), words::verdict(proof));
+        writer.announce(found.prime.certificate(), verdict, session)?;
     }
-    writer.finish()
+    Ok(())
 }

@@ -9,6 +9,8 @@ use crate::cli::status::{Failure, Outcome};
 use crate::cli::{input, words};
 
 #[derive(Args)]
+#[command(after_help = "A step that the format cannot express is proved again, which may take as \
+    long as a new proof. The verdict line describes the proof that is written.")]
 pub struct Arguments {
     /// Certificates in any supported format; - is standard input
     file: PathBuf,
@@ -29,9 +31,9 @@ pub fn run(Arguments { file, destination }: Arguments, session: &mut Session) ->
                     "{verdict}; only JSON has certificates of compositeness"
                 )));
             }
-            writer.announce("", &document.certificate, session)
+            writer.announce(&document.certificate, words::verdict, session)
         });
         session.absorb(outcome)?;
     }
-    writer.finish()
+    Ok(())
 }

@@ -1,18 +1,24 @@
+use std::fmt::Write;
 use std::path::PathBuf;
 
-use certiprime::certificate::abbreviate;
-use certiprime::{BigUint, Factorization};
+use certiprime::{BigUint, Control, Factorization, Prover, Remainder};
 use clap::Args;
+use serde_json::json;
 
+use crate::cli::batch;
 use crate::cli::certificates::{Style, Writer};
-use crate::cli::input::{self, Hints, Numbers};
+use crate::cli::files::Access;
+use crate::cli::hints::Hints;
+use crate::cli::json::Object;
+use crate::cli::numbers::Input;
 use crate::cli::session::Session;
-use crate::cli::status::{Failure, Outcome};
+use crate::cli::status::{Failure, Outcome, Status};
+use crate::cli::words::Decimal;
 
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
-    numbers: Numbers,
+    batch: batch::Arguments,
     #[command(flatten)]
     hints: Hints,
     /// Keep the certificate of each prime factor in DIR
@@ -21,41 +27,89 @@ pub struct Arguments {
     /// The format of those certificates
     #[arg(long, value_enum, default_value_t = Style::Json, requires = "out_dir")]
     format: Style,
+    /// Print a JSON object for each input
+    #[arg(long)]
+    json: bool,
 }
 
 pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     let prover = arguments.format.restrict(arguments.hints.prover(session)?);
+    let batch = arguments.batch.open(session)?;
+    let keeps_certificates = arguments.out_dir.is_some();
     let mut writer = arguments
         .out_dir
-        .map(|directory| Writer::into_directory(&directory, arguments.format))
+        .map(|directory| Writer::into_directory(&directory, arguments.format, Access::Usual))
         .transpose()?;
     let mut output = session.output()?;
-    session.each(arguments.numbers.read(session), |input, session| {
-        let n = input::natural(&input.number)?;
-        let factorization = prover.clone().hints(input.number.parts).factor(&n)?;
-        output.line(line(&n, &factorization))?;
-        if let Some(writer) = &mut writer {
-            factorization
-                .primes
-                .iter()
-                .try_for_each(|(p, _)| writer.write(p.certificate(), session))?;
-        }
-        factorization
-            .stopped
-            .map_or(Ok(()), |stopped| Err(Failure::from(stopped).at(abbreviate(&n))))
-    })?;
-    output.finish()
+    batch.with_objects(arguments.json.then(|| output.clone())).run(
+        session,
+        |input, control, _| factor(input, &prover, keeps_certificates, control),
+        |input, factorization, session| {
+            match arguments.json {
+                true => output.line(object(input, &factorization))?,
+                false => output.write(&line(input.number.value.magnitude(), &factorization))?,
+            }
+            // The input has its line, so what fails from here on is only reported.
+            if let Some(writer) = &mut writer {
+                for (p, _) in &factorization.primes {
+                    let written = writer.write(p.certificate(), session);
+                    session.absorb(written)?;
+                }
+            }
+            let stop = factorization.stopped.map(|stop| Failure::from(stop).at(input.label()));
+            session.absorb(stop.map_or(Ok(()), Err)).map(drop)
+        },
+    )
+}
+
+fn factor(
+    input: &Input,
+    prover: &Prover,
+    keeps_certificates: bool,
+    control: &Control,
+) -> Outcome<Factorization> {
+    let n = &input.number.value;
+    if let Ok(word) = u64::try_from(n)
+        && !keeps_certificates
+    {
+        return Ok(Factorization::of_word(word)?);
+    }
+    let n = n
+        .to_biguint()
+        .ok_or_else(|| Failure::bad_input("a negative number is not allowed here"))?;
+    Ok(prover.clone().control(control).hints(input.number.parts.clone()).factor(&n)?)
 }
 
 /// As GNU `factor` prints it. What is not proved prime stands last, in brackets.
 fn line(n: &BigUint, factorization: &Factorization) -> String {
-    let primes = factorization
-        .primes
-        .iter()
-        .map(|(p, exponent)| format!(" {}", p.n()).repeat(*exponent as usize));
-    let rest = factorization.rest.iter().map(|rest| {
-        format!(" [{} {}]", if rest.is_composite { "composite" } else { "undecided" }, rest.n)
-            .repeat(rest.exponent as usize)
+    let mut line = String::with_capacity(100);
+    // Writing to a string cannot fail.
+    let _ = write!(line, "{}:", Decimal(n));
+    for (p, exponent) in &factorization.primes {
+        let start = line.len();
+        let _ = write!(line, " {}", Decimal(p.n()));
+        let end = line.len();
+        (1..*exponent).for_each(|_| line.extend_from_within(start..end));
+    }
+    for rest in &factorization.rest {
+        line += &format!(" [{} {}]", what_is_known(rest), rest.n).repeat(rest.exponent as usize);
+    }
+    line + "\n"
+}
+
+fn what_is_known(rest: &Remainder) -> &'static str {
+    if rest.is_composite { "composite" } else { "undecided" }
+}
+
+fn object(input: &Input, Factorization { primes, rest, stopped, .. }: &Factorization) -> Object {
+    let object = match stopped {
+        None => Object::about(input, "factored", Status::Success),
+        Some(stopped) => Object::about(input, "undecided", Failure::from(*stopped).status),
+    };
+    let primes =
+        primes.iter().map(|(p, exponent)| json!({"p": p.n().to_string(), "exponent": exponent}));
+    let rest = rest.iter().map(|rest| {
+        json!({"n": rest.n.to_string(), "exponent": rest.exponent, "verdict": what_is_known(rest)})
     });
-    format!("{n}:{}", primes.chain(rest).collect::<String>())
+    object.with("factors", Vec::from_iter(primes)).with("rest", Vec::from_iter(rest))
 }

@@ -5,15 +5,19 @@ use certiprime::{Hash, Kind, Recipe};
 use clap::{Args, ValueEnum};
 
 use crate::cli::certificates::Destination;
-use crate::cli::output;
+use crate::cli::files::{self, Access, Target};
 use crate::cli::session::Session;
 use crate::cli::status::{Failure, Outcome};
+use crate::cli::words;
 
 /// OpenSSL refuses shorter groups.
 const LEAST_GROUP_BITS: u64 = 512;
 
 #[derive(Args)]
-#[command(after_help = "A certificate reveals its prime, and the arithmetic is not constant-time.")]
+#[command(
+    after_help = "A certificate reveals its prime, so the files that -o and --out-dir write \
+    are private. The arithmetic is not constant-time."
+)]
 pub struct Arguments {
     /// The exact length of the primes
     #[arg(long, value_name = "B")]
@@ -98,19 +102,22 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
             );
             return Err(Failure::bad_input(message));
         }
-        output::check_writable(path)?;
+        Target::writable(path)?;
     }
     let recipe = Recipe::new(arguments.bits).kind(kind).count(arguments.count);
     let recipe = arguments.seed.iter().fold(recipe, |recipe, seed| recipe.seed(seed));
     let primes = arguments.destination.format.restrict(session.prover()).generate(&recipe)?;
-    let mut writer = arguments.destination.open(arguments.count > 1, session)?;
+    let several = arguments.count > 1;
+    let mut writer = arguments.destination.open_for(Access::OwnerOnly, several, session)?;
     for prime in primes {
-        let Some(prime) = session.absorb(prime.map_err(Failure::from))? else { break };
+        let prime = prime?;
         if let Some(path) = &arguments.dhparam {
-            session
-                .absorb(output::replace(path, &mut dh_parameters_pem(prime.n(), 2).as_bytes()))?;
+            // A group is public.
+            let (pem, permissions) =
+                (dh_parameters_pem(prime.n(), 2), Access::Usual.permissions(path));
+            session.absorb(files::write(path, &mut pem.as_bytes(), permissions))?;
         }
-        writer.announce("", prime.certificate(), session)?;
+        writer.announce(prime.certificate(), words::verdict, session)?;
     }
-    writer.finish()
+    Ok(())
 }

@@ -4,7 +4,8 @@ use certiprime::BigInt;
 use clap::Args;
 use num_integer::Integer;
 
-use crate::cli::input::{self, Hints};
+use crate::cli::hints::Hints;
+use crate::cli::input;
 use crate::cli::session::Session;
 use crate::cli::status::Outcome;
 
@@ -34,14 +35,12 @@ pub fn order(arguments: OrderArguments, session: &mut Session) -> Outcome {
     let n = input::natural(&modulus)?;
     let a = a.mod_floor(&modulus.value.max(BigInt::from(1))).into_parts().1;
     let mut output = session.output()?;
-    output.line(arguments.hints.prover(session)?.hints(modulus.parts).order(&a, &n)?)?;
-    output.finish()
+    output.line(arguments.hints.prover(session)?.hints(modulus.parts).order(&a, &n)?)
 }
 
 pub fn primitive_root(arguments: RootArguments, session: &mut Session) -> Outcome {
     let modulus = input::number(&arguments.p)?;
     let n = input::natural(&modulus)?;
     let mut output = session.output()?;
-    output.line(arguments.hints.prover(session)?.hints(modulus.parts).primitive_root(&n)?)?;
-    output.finish()
+    output.line(arguments.hints.prover(session)?.hints(modulus.parts).primitive_root(&n)?)
 }

@@ -21,7 +21,5 @@ use super::status::Outcome;
 pub fn completions(shell: clap_complete::Shell, session: &mut Session) -> Outcome {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command().version(""), "certiprime", &mut script);
-    let mut output = session.output()?;
-    output.write(&String::from_utf8_lossy(&script))?;
-    output.finish()
+    session.output()?.write(&String::from_utf8_lossy(&script))
 }

@@ -6,6 +6,7 @@ use clap::Args;
 use crate::cli::input;
 use crate::cli::session::Session;
 use crate::cli::status::{Failure, Outcome};
+use crate::cli::words::Decimal;
 
 /// Words come by the million, and are written in blocks of this size.
 const BLOCK_BYTES: usize = 1 << 15;
@@ -31,23 +32,18 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     let [low, high]: [BigUint; 2] = [low, high].map(|end| end.to_biguint().unwrap_or_default());
     let (prover, mut output) = (session.prover(), session.output()?);
     if arguments.count {
-        output.line(prover.count_primes(&low, &high)?)?;
-        return output.finish();
+        return output.line(prover.count_primes(&low, &high)?);
     }
     let mut block = String::new();
     let listed = prover.primes(&low, &high).try_for_each(|prime| {
         let prime = prime?;
         // Writing to a string cannot fail.
-        let _ = match u64::try_from(&prime) {
-            Ok(word) => writeln!(block, "{word}"),
-            Err(_) => writeln!(block, "{prime}"),
-        };
+        let _ = writeln!(block, "{}", Decimal(&prime));
         if block.len() < BLOCK_BYTES && prime.bits() <= 64 {
             Ok(())
         } else {
             output.write(&std::mem::take(&mut block))
         }
     });
-    output.write(&block).and(listed)?;
-    output.finish()
+    output.write(&block).and(listed)
 }

@@ -1,19 +1,32 @@
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use certiprime::certificate::{Claim, abbreviate};
-use certiprime::{BigUint, Certificate, Checkpoint, Method, Prover, Verdict};
+use certiprime::certificate::Claim;
+use certiprime::{BigUint, Certificate, Checkpoint, Control, Method, Prover, Verdict, verify};
 use clap::{Args, ValueEnum};
 
-use crate::cli::certificates::{Destination, Style, Writer};
-use crate::cli::input::{self, Hints, Input, Numbers};
+use crate::cli::certificates::{Destination, Style, Writer, Written};
+use crate::cli::hints::Hints;
+use crate::cli::json::Object;
+use crate::cli::numbers::{Input, Inputs};
+use crate::cli::output::Output;
 use crate::cli::session::Session;
 use crate::cli::status::{Failure, Outcome, Status};
-use crate::cli::words;
+use crate::cli::{batch, input, words};
 
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
-    numbers: Numbers,
+    batch: batch::Arguments,
+    #[command(flatten)]
+    settings: Settings,
+    /// Print a JSON object for each input, with its certificate
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Args)]
+struct Settings {
     /// The kinds of step to use
     #[arg(long, value_enum, default_value_t = MethodName::Auto)]
     method: MethodName,
@@ -41,32 +54,67 @@ enum MethodName {
     Ecpp,
 }
 
-pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
-    let prover = prover(&arguments, session)?;
-    let inputs = arguments.numbers.read(session);
-    if let Some(checkpoint) = &arguments.checkpoint {
-        if inputs.len() > 1 {
-            return Err(Failure::bad_input(
-                "--checkpoint goes with one number; a batch resumes with --out-dir",
-            ));
-        }
-        if session.common.output.as_ref().is_some_and(|output| {
-            std::path::absolute(output).ok() == std::path::absolute(checkpoint).ok()
-        }) {
-            return Err(Failure::bad_input("--checkpoint and -o need different files"));
-        }
-    } else if arguments.destination.out_dir.is_some() {
-        session.advise_on_stop(
-            "run the same command again to go on with the numbers that are left".into(),
-        );
-    }
-    let mut writer = arguments.destination.open(inputs.len() > 1, session)?;
-    let checkpoint = arguments.checkpoint.as_deref();
-    session.each(inputs, |input, session| one(input, &prover, checkpoint, &mut writer, session))?;
-    writer.finish()
+/// What is found out about a number from 2 on.
+struct Answer {
+    certificate: Certificate,
+    /// The file of an earlier run that the certificate was read from.
+    kept: Option<PathBuf>,
+    /// For the prime of a group. The certificate is written even if this has failed.
+    safety: Option<Outcome<Safety>>,
 }
 
-fn prover(arguments: &Arguments, session: &Session) -> Outcome<Prover> {
+struct Safety {
+    is_safe: bool,
+    remark: String,
+    /// The proof of (p − 1)/2, if p's own does not hold it.
+    half: Option<Certificate>,
+}
+
+pub fn run(Arguments { batch, settings, json }: Arguments, session: &mut Session) -> Outcome {
+    let prover = prover(&settings, session)?;
+    let mut batch = batch.open(session)?;
+    if let Some(checkpoint) = &settings.checkpoint {
+        allow_checkpoint(checkpoint, &mut batch.inputs, session)?;
+    } else if settings.destination.out_dir.is_some() {
+        session.advise_on_stop(|| {
+            "run the same command again to go on with the numbers that are left".into()
+        });
+    }
+    let mut objects = json.then(|| session.output()).transpose()?;
+    let mut writer = match json {
+        true => settings.destination.open_for_objects()?,
+        false => settings.destination.open_for_inputs(&mut batch.inputs, session)?,
+    };
+    batch.with_objects(objects.clone()).run(
+        session,
+        |input, control, session| settings.answer(input, &prover, control, session),
+        |input, answer, session| match answer {
+            Some(answer) => report(input, answer, &mut writer, objects.as_mut(), session),
+            None => {
+                session.raise(Status::NotPrime);
+                session.notice(&format!("{} is not prime: it is below 2", input.label()));
+                let object = || Object::about(input, "below two", Status::NotPrime);
+                objects.as_mut().map_or(Ok(()), |objects| objects.line(object()))
+            }
+        },
+    )
+}
+
+fn allow_checkpoint(checkpoint: &Path, inputs: &mut Inputs, session: &Session) -> Outcome {
+    if inputs.are_several(Duration::MAX) {
+        return Err(Failure::bad_input(
+            "--checkpoint goes with one number; a batch resumes with --out-dir",
+        ));
+    }
+    let absolute = |path: &Path| std::path::absolute(path).ok();
+    if session.common.output.as_ref().is_some_and(|output| absolute(output) == absolute(checkpoint))
+    {
+        return Err(Failure::bad_input("--checkpoint and -o need different files"));
+    }
+    Ok(())
+}
+
+fn prover(arguments: &Settings, session: &Session) -> Outcome<Prover> {
     let style = arguments.destination.format;
     let method = match arguments.method {
         MethodName::Auto => Method::Auto,
@@ -91,43 +139,51 @@ fn prover(arguments: &Arguments, session: &Session) -> Outcome<Prover> {
     }
 }
 
-fn one(
-    input: Input,
-    prover: &Prover,
-    checkpoint: Option<&Path>,
-    writer: &mut Writer,
-    session: &mut Session,
-) -> Outcome {
-    let Some(n) = input.number.value.to_biguint().filter(|n| n.bits() > 1) else {
-        session.raise(Status::NotPrime);
-        session
-            .notice(&format!("{} is not prime: it is below 2", words::signed(&input.number.value)));
-        return Ok(());
-    };
-    let prover = prover.clone().hints(input.number.parts);
-    let (mut certificate, kept) = match writer.finished(&n, session) {
-        Some((path, certificate)) => (certificate, Some(path)),
-        None => (decide(&n, &prover, checkpoint, session)?, None),
-    };
-    let is_prime = matches!(certificate.claim, Claim::Prime(_));
-    session.raise(if is_prime { Status::Success } else { Status::NotPrime });
-    let safety = (input.is_group && is_prime).then(|| safety(&certificate, &prover, session));
-    if let Some(Ok((remark, _))) = &safety {
-        certificate.comment = Some(remark.clone());
+impl Settings {
+    /// A number below 2 has none.
+    fn answer(
+        &self,
+        input: &Input,
+        prover: &Prover,
+        control: &Control,
+        session: &Session,
+    ) -> Outcome<Option<Answer>> {
+        let Some(n) = input.number.value.to_biguint().filter(|n| n.bits() > 1) else {
+            return Ok(None);
+        };
+        let prover = || prover.clone().control(control).hints(input.number.parts.clone());
+        let (mut certificate, kept) = if let Some(leaf) = self.as_leaf(&n) {
+            (leaf, None)
+        } else if let Some((path, certificate)) = self.destination.finished(&n, session) {
+            (certificate, Some(path))
+        } else {
+            (decide(&n, &prover(), self.checkpoint.as_deref(), session)?, None)
+        };
+        let safety = (input.is_group && is_prime(&certificate))
+            .then(|| safety(&certificate, &prover(), session));
+        if let Some(Ok(safety)) = &safety {
+            certificate.comment = Some(safety.remark.clone());
+        }
+        Ok(Some(Answer { certificate, kept, safety }))
     }
-    match kept {
-        Some(path) => session.verdict(&format!(
-            "skipped, {} is valid: {}",
-            words::path(&path),
-            words::verdict(&certificate)
-        )),
-        None => writer.announce("", &certificate, session)?,
+
+    /// The verifier settles a prime below 2^64 without a step. That will do if no proof is written,
+    /// and no kind of proof was asked for.
+    fn as_leaf(&self, n: &BigUint) -> Option<Certificate> {
+        let needs_no_step = n.bits() <= 64
+            && self.destination.format == Style::Number
+            && self.destination.out_dir.is_none()
+            && matches!(
+                (self.method, &self.leaf, &self.checkpoint),
+                (MethodName::Auto, None, None)
+            );
+        let leaf = needs_no_step.then(|| Certificate::prime(n.clone(), Vec::new()));
+        leaf.filter(|leaf| verify(leaf).is_ok())
     }
-    if let Some((remark, further)) = safety.transpose()? {
-        session.notice(&remark);
-        further.map_or(Ok(()), |further| writer.write(&further, session))?;
-    }
-    Ok(())
+}
+
+fn is_prime(certificate: &Certificate) -> bool {
+    matches!(certificate.claim, Claim::Prime(_))
 }
 
 fn decide(
@@ -138,49 +194,98 @@ fn decide(
 ) -> Outcome<Certificate> {
     let verdict = match checkpoint {
         None => prover.prove(n),
-        Some(path) => {
-            let mut checkpoint = Checkpoint::open(path, n).map_err(Failure::bad_input)?;
-            let name = words::path(path);
-            if checkpoint.saved_steps() > 0 {
-                session.notice(&format!(
-                    "resuming from {name}, which holds {}",
-                    words::counted(checkpoint.saved_steps(), "step")
-                ));
-            }
-            session.advise_on_stop(format!(
-                "progress is saved in {name}: run the same command again to resume"
-            ));
-            prover.resume(&mut checkpoint)
-        }
+        Some(path) => prover.resume(&mut open_checkpoint(path, n, session)?),
     };
-    match verdict.map_err(|undecided| Failure::from(undecided).at(abbreviate(n)))? {
+    match verdict? {
         Verdict::Prime(proved) => Ok(proved.into_certificate()),
         Verdict::Composite(certificate) => Ok(certificate),
-        Verdict::BelowTwo => {
-            Err(Failure::new(Status::NotPrime, format!("{n} is not prime: it is below 2")))
-        }
+        Verdict::BelowTwo => Err(Failure::new(Status::NotPrime, "not prime: it is below 2")),
     }
 }
 
-/// Whether the prime p of a group is safe, and the proof of (p − 1)/2 if p's own does not hold it.
-fn safety(
-    certificate: &Certificate,
-    prover: &Prover,
-    session: &Session,
-) -> Outcome<(String, Option<Certificate>)> {
-    const SAFE: &str = "p is a safe prime: (p-1)/2 is proved prime too";
+fn open_checkpoint(path: &Path, n: &BigUint, session: &Session) -> Outcome<Checkpoint> {
+    let checkpoint = Checkpoint::open(path, n).map_err(Failure::bad_input)?;
+    let (name, steps) = (words::path(path), checkpoint.saved_steps());
+    if steps > 0 {
+        let steps = words::counted(steps, "step");
+        session.notice(&format!("resuming from {name}, which holds {steps}"));
+    }
+    // The prover has the checkpoint when a signal comes, so it is the file that is asked.
+    let path = path.to_owned();
+    let length = move || path.metadata().map(|metadata| metadata.len()).ok();
+    let at_first = length();
+    session.advise_on_stop(move || match steps > 0 || length() != at_first {
+        true => format!("progress is saved in {name}: run the same command again to resume"),
+        false => format!("{name} holds no step yet"),
+    });
+    Ok(checkpoint)
+}
+
+/// Whether the prime p of a group is safe.
+fn safety(certificate: &Certificate, prover: &Prover, session: &Session) -> Outcome<Safety> {
+    let safe = |half| {
+        let remark = "p is a safe prime: (p-1)/2 is proved prime too".into();
+        Safety { is_safe: true, remark, half }
+    };
+    let not_safe = |cause: &str| {
+        let remark = format!("p is not a safe prime: (p-1)/2 {cause}");
+        Safety { is_safe: false, remark, half: None }
+    };
     let q: BigUint = &certificate.n >> 1;
     if certificate.steps().iter().any(|step| step.relies_on().any(|p| *p == q)) {
-        return Ok((SAFE.into(), None));
+        return Ok(safe(None));
     }
     if q.bits() < 2 {
-        return Ok(("p is not a safe prime: (p-1)/2 is below 2".into(), None));
+        return Ok(not_safe("is below 2"));
     }
-    let half = decide(&q, prover, None, session)?;
-    Ok(match half.claim {
-        Claim::Prime(_) => (SAFE.into(), Some(half)),
-        Claim::Composite(_) => {
-            (format!("p is not a safe prime: (p-1)/2 = {}", words::verdict(&half)), None)
-        }
+    let half = decide(&q, prover, None, session).map_err(|failure| failure.at("(p-1)/2"))?;
+    Ok(match is_prime(&half) {
+        true => safe(Some(half)),
+        false => not_safe(&format!("= {}", words::verdict(&half))),
     })
+}
+
+fn report(
+    input: &Input,
+    Answer { certificate, kept, safety }: Answer,
+    writer: &mut Writer,
+    objects: Option<&mut Output>,
+    session: &mut Session,
+) -> Outcome {
+    let (name, status) = match is_prime(&certificate) {
+        true => ("prime", Status::Success),
+        false => ("composite", Status::NotPrime),
+    };
+    session.raise(status);
+    let verdict = |proof: &Certificate| words::verdict_on(&input.label(), proof);
+    let written = match kept {
+        Some(path) => {
+            let file = words::path(&path);
+            session.verdict(|| format!("skipped, {file} is valid: {}", verdict(&certificate)));
+            Written { path: Some(path), ..Written::default() }
+        }
+        None => writer.announce(&certificate, verdict, session)?,
+    };
+    let safety = session.absorb(safety.transpose().map_err(|failure| failure.at(input.label())))?;
+    let (safety, mut half) = (safety.flatten(), Written::default());
+    if let Some(safety) = &safety {
+        session.notice(&safety.remark);
+        if let Some(certificate) = &safety.half {
+            half = writer.write(certificate, session)?;
+        }
+    }
+    let Some(objects) = objects else { return Ok(()) };
+    let mut object = with_certificate(Object::about(input, name, status), "", written);
+    if let Some(safety) = safety {
+        object = with_certificate(object.with("safe", safety.is_safe), "half_", half);
+    }
+    objects.line(object)
+}
+
+fn with_certificate(object: Object, prefix: &str, written: Written) -> Object {
+    match (written.json, written.path) {
+        (Some(json), _) => object.with_json(&format!("{prefix}certificate"), &json),
+        (_, Some(path)) => object.with(&format!("{prefix}path"), path.to_string_lossy()),
+        (None, None) => object,
+    }
 }

@@ -47,5 +47,5 @@ pub fn run(Arguments { file, format }: Arguments, session: &mut Session) -> Outc
             document.and_then(|document| output.write(&show(&document.certificate, style))),
         )?;
     }
-    output.finish()
+    Ok(())
 }

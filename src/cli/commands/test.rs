@@ -1,20 +1,21 @@
-use certiprime::BigUint;
 use certiprime::certificate::abbreviate;
-use certiprime::screen::{self, Bases, Decision, Screening, Test, Trace, Witness};
+use certiprime::screen::{self, Bases, Decision, Screening, Test, Trace, Witness, WitnessCounts};
+use certiprime::{BigUint, Control};
 use clap::{Args, ValueEnum};
+use serde_json::json;
 
-use crate::cli::input::{self, Numbers};
-use crate::cli::output::Output;
+use crate::cli::json::Object;
+use crate::cli::numbers::Input;
 use crate::cli::session::Session;
 use crate::cli::status::{Outcome, Status};
-use crate::cli::words;
+use crate::cli::{batch, input, words};
 
 const DEFAULT_ROUNDS: u32 = 20;
 
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
-    numbers: Numbers,
+    batch: batch::Arguments,
     /// The test [default: bpsw, or miller-rabin if there is a --base or --rounds]
     #[arg(long, value_enum)]
     method: Option<TestName>,
@@ -30,6 +31,9 @@ pub struct Arguments {
     /// Count the Fermat, Euler and Miller-Rabin witnesses of an odd number below 2^64
     #[arg(long, conflicts_with_all = ["method", "bases", "rounds", "trace"])]
     count_witnesses: bool,
+    /// Print a JSON object for each input
+    #[arg(long)]
+    json: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -49,102 +53,156 @@ struct Plan {
     name: &'static str,
     bases: Bases,
     trace: bool,
+    /// The finding for every number that passes.
+    passed: String,
+}
+
+struct Answer {
+    verdict: Verdict,
+    /// What the line says after the number.
+    finding: String,
+    trace: String,
+    counts: Option<WitnessCounts>,
+}
+
+#[derive(Clone, Copy)]
+enum Verdict {
+    ProbablyPrime,
+    Composite,
+    BelowTwo,
 }
 
 pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
-    let given = arguments
-        .bases
-        .iter()
-        .map(|base| input::natural(&input::number(base)?))
-        .collect::<Outcome<Vec<_>>>()?;
-    let has_bases = !given.is_empty() || arguments.rounds.is_some();
-    let (test, name) = match arguments.method.unwrap_or(if has_bases {
-        TestName::MillerRabin
-    } else {
-        TestName::Bpsw
-    }) {
-        TestName::Bpsw => (Test::BailliePsw, "Baillie-PSW"),
-        TestName::Fermat => (Test::Fermat, "Fermat"),
-        TestName::SolovayStrassen => (Test::SolovayStrassen, "Solovay-Strassen"),
-        TestName::MillerRabin => (Test::MillerRabin, "Miller-Rabin"),
-    };
-    let rounds = arguments.rounds.unwrap_or(if has_bases || test == Test::BailliePsw {
-        0
-    } else {
-        DEFAULT_ROUNDS
-    });
-    let plan = Plan { test, name, bases: Bases::new(given, rounds), trace: arguments.trace };
+    let plan = Plan::new(&arguments)?;
+    let batch = arguments.batch.open(session)?;
     let mut output = session.output()?;
-    session.each(arguments.numbers.read(session), |input, session| {
-        let (n, shown) = (
-            input.number.value.to_biguint().unwrap_or_default(),
-            words::signed(&input.number.value),
-        );
-        let result = if arguments.count_witnesses {
-            count(&n)
-        } else {
-            plan.apply(&n, &mut output, session)
-        };
-        let (status, verdict) = result.map_err(|failure| failure.at(&shown))?;
-        session.raise(status);
-        output.line(format!("{shown} {verdict}"))
-    })?;
-    output.finish()
+    batch.with_objects(arguments.json.then(|| output.clone())).run(
+        session,
+        |input, control, _| {
+            let n = input.number.value.to_biguint().unwrap_or_default();
+            if arguments.count_witnesses { count(&n) } else { plan.apply(&n, control) }
+        },
+        |input, answer, session| {
+            session.raise(answer.verdict.status());
+            match arguments.json {
+                true => output.line(object(input, answer)),
+                false => output.write(&lines(input, answer)),
+            }
+        },
+    )
+}
+
+impl Verdict {
+    fn status(self) -> Status {
+        match self {
+            Self::ProbablyPrime => Status::Success,
+            Self::Composite | Self::BelowTwo => Status::NotPrime,
+        }
+    }
+}
+
+/// Scripts take the number from the start of the line. So it stands there if it is short enough to
+/// be given in full, and the expression follows in brackets.
+fn lines(input: &Input, Answer { finding, trace, .. }: Answer) -> String {
+    let value = words::signed(&input.number.value);
+    if value.contains("...") {
+        let subject = input.origin.subject(&input.number.value);
+        let place = input.origin.place().map(|place| format!(" [{place}]")).unwrap_or_default();
+        return format!("{trace}{subject} {finding}{place}\n");
+    }
+    match input.origin.text {
+        Some(_) => format!("{trace}{value} {finding} [{}]\n", input.label()),
+        None => [&trace, &value, " ", &finding, "\n"].concat(),
+    }
+}
+
+fn object(input: &Input, Answer { verdict, finding, trace, counts }: Answer) -> Object {
+    let name = match verdict {
+        Verdict::ProbablyPrime => "probably prime",
+        Verdict::Composite => "composite",
+        Verdict::BelowTwo => "below two",
+    };
+    let message = format!("{} {finding}", input.label());
+    let object = Object::about(input, name, verdict.status()).with("message", message);
+    match counts {
+        Some(WitnessCounts { bases, fermat, euler, miller_rabin, .. }) => {
+            let [bases, fermat, euler, strong] =
+                [bases, fermat, euler, miller_rabin].map(|count| count.to_string());
+            let counts =
+                json!({"bases": bases, "fermat": fermat, "euler": euler, "miller_rabin": strong});
+            object.with("witnesses", counts)
+        }
+        None if trace.is_empty() => object,
+        None => object.with("trace", trace),
+    }
 }
 
 impl Plan {
-    fn apply(
-        &self,
-        n: &BigUint,
-        output: &mut Output,
-        session: &Session,
-    ) -> Outcome<(Status, String)> {
-        let mut bases = self.bases.clone();
+    fn new(arguments: &Arguments) -> Outcome<Self> {
+        let given = arguments.bases.iter().map(|base| input::natural(&input::number(base)?));
+        let given = given.collect::<Outcome<Vec<_>>>()?;
+        let has_bases = !given.is_empty() || arguments.rounds.is_some();
+        let usual = if has_bases { TestName::MillerRabin } else { TestName::Bpsw };
+        let (test, name) = match arguments.method.unwrap_or(usual) {
+            TestName::Bpsw => (Test::BailliePsw, "Baillie-PSW"),
+            TestName::Fermat => (Test::Fermat, "Fermat"),
+            TestName::SolovayStrassen => (Test::SolovayStrassen, "Solovay-Strassen"),
+            TestName::MillerRabin => (Test::MillerRabin, "Miller-Rabin"),
+        };
+        let usual = if has_bases || test == Test::BailliePsw { 0 } else { DEFAULT_ROUNDS };
+        let bases = Bases::new(given, arguments.rounds.unwrap_or(usual));
+        let passed = format!("is probably prime ({})", strength(test, name, &bases));
+        Ok(Self { test, name, bases, trace: arguments.trace, passed })
+    }
+
+    fn apply(&self, n: &BigUint, control: &Control) -> Outcome<Answer> {
+        let (mut bases, mut trace, mut exposed) = (self.bases.clone(), String::new(), None);
         if self.trace && n.bit(0) && n.bits() > 1 {
             // The test has to use the very bases that are traced.
             bases = Bases::new(self.bases.draw(n)?.collect(), 0);
             let two = (self.test == Test::BailliePsw).then(|| BigUint::from(2u32));
             for base in two.iter().chain(&bases.given) {
-                output.write(&narrate(n, base, &screen::trace(n, base, &session.control)?))?;
+                let squares = screen::trace(n, base, control)?;
+                trace += &narrate(n, base, &squares);
+                if let Decision::RootOfOne { factor, .. } = squares.decision {
+                    exposed.get_or_insert(factor);
+                }
             }
         }
         let name = self.name;
-        Ok(match screen::test(n, self.test, &bases, &session.control)? {
-            Screening::ProbablyPrime => {
-                (Status::Success, format!("is probably prime ({})", self.strength()))
+        let composite = |cause: &str| (Verdict::Composite, ["is composite: ", cause].concat());
+        let (verdict, finding) = match (screen::test(n, self.test, &bases, control)?, exposed) {
+            (Screening::ProbablyPrime, None) => (Verdict::ProbablyPrime, self.passed.clone()),
+            (Screening::ProbablyPrime, Some(factor)) => composite(&format!(
+                "it passes the {name} test, but the trace shows the factor {}",
+                abbreviate(&factor)
+            )),
+            (Screening::BelowTwo, _) => (Verdict::BelowTwo, "is not prime: it is below 2".into()),
+            (Screening::Composite(Witness::Even), _) => composite("it is even"),
+            (Screening::Composite(Witness::Base(base)), _) => {
+                let base = words::signed(&base.into());
+                composite(&["it fails the ", name, " test to the base ", &base].concat())
             }
-            Screening::BelowTwo => (Status::NotPrime, "is not prime: it is below 2".into()),
-            Screening::Composite(witness) => (
-                Status::NotPrime,
-                match witness {
-                    Witness::Even => "is composite: it is even".into(),
-                    Witness::Base(base) => format!(
-                        "is composite: it fails the {name} test to the base {}",
-                        abbreviate(&base)
-                    ),
-                    _ => "is composite: it fails the strong Lucas test".into(),
-                },
-            ),
-        })
-    }
-
-    /// What was passed, and what that is worth.
-    fn strength(&self) -> String {
-        let mut parts = vec![self.name.to_string()];
-        parts.extend(self.bases.given.iter().map(|base| format!("base {}", abbreviate(base))));
-        parts.extend(
-            (self.bases.random > 0).then(|| words::counted(self.bases.random, "random base")),
-        );
-        let worth = match (self.test.error_bits(self.bases.random), self.test) {
-            (Some(bits), _) => format!("a composite passes with probability at most 2^-{bits}"),
-            (None, Test::BailliePsw) => {
-                "no composite is known to pass, but no error bound is proved".into()
-            }
-            (None, Test::Fermat) => "no error bound, since Carmichael numbers pass".into(),
-            (None, _) => "no error bound for fixed bases".into(),
+            (Screening::Composite(_), _) => composite("it fails the strong Lucas test"),
         };
-        format!("{}; {worth}", parts.join(", "))
+        Ok(Answer { verdict, finding, trace, counts: None })
     }
+}
+
+/// What was passed, and what that is worth.
+fn strength(test: Test, name: &str, bases: &Bases) -> String {
+    let mut parts = vec![name.to_string()];
+    parts.extend(bases.given.iter().map(|base| format!("base {}", abbreviate(base))));
+    parts.extend((bases.random > 0).then(|| words::counted(bases.random, "random base")));
+    let worth = match (test.error_bits(bases.random), test) {
+        (Some(bits), _) => format!("a composite passes with probability at most 2^-{bits}"),
+        (None, Test::BailliePsw) => {
+            "no composite is known to pass, but no error bound is proved".into()
+        }
+        (None, Test::Fermat) => "no error bound, since Carmichael numbers pass".into(),
+        (None, _) => "no error bound for fixed bases".into(),
+    };
+    format!("{}; {worth}", parts.join(", "))
 }
 
 fn narrate(n: &BigUint, base: &BigUint, trace: &Trace) -> String {
@@ -170,15 +228,13 @@ fn narrate(n: &BigUint, base: &BigUint, trace: &Trace) -> String {
     )
 }
 
-fn count(n: &BigUint) -> Outcome<(Status, String)> {
+fn count(n: &BigUint) -> Outcome<Answer> {
     let counts = screen::count_witnesses(n)?;
-    let status = if counts.miller_rabin == 0 { Status::Success } else { Status::NotPrime };
-    let (bases, fermat, euler, strong) =
-        (counts.bases, counts.fermat, counts.euler, counts.miller_rabin);
-    Ok((
-        status,
-        format!(
-            "has among its {bases} bases from 2 to n - 2: {fermat} Fermat, {euler} Euler and {strong} Miller-Rabin witnesses"
-        ),
-    ))
+    let WitnessCounts { bases, fermat, euler, miller_rabin, .. } = counts;
+    let verdict = if miller_rabin == 0 { Verdict::ProbablyPrime } else { Verdict::Composite };
+    let finding = format!(
+        "has among its {bases} bases from 2 to n - 2: \
+         {fermat} Fermat, {euler} Euler and {miller_rabin} Miller-Rabin witnesses"
+    );
+    Ok(Answer { verdict, finding, trace: String::new(), counts: Some(counts) })
 }

@@ -72,7 +72,7 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
                 .or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })?;
         }
     }
-    output.finish()
+    Ok(())
 }
 
 fn check(

@@ -17,6 +17,8 @@ pub struct Converted {
     pub text: String,
     /// How many steps had to be proved anew, because those given did not carry over.
     pub new_steps: usize,
+    /// The proof that the text holds, if it is not the one given.
+    pub reproved: Option<Certificate>,
 }
 
 /// Why a certificate could not be converted.
@@ -52,7 +54,7 @@ impl Prover {
             Err(
                 WriteError::MissingStep(..) | WriteError::Inexpressible(..) | WriteError::TooDeep,
             ) => {}
-            written => return Ok(Converted { text: written?, new_steps: 0 }),
+            written => return Ok(Converted { text: written?, new_steps: 0, reproved: None }),
         }
         let prover = self.clone().method(Method::Auto).for_format(format);
         let Verdict::Prime(proved) =
@@ -69,6 +71,6 @@ impl Prover {
             .map(|step| &step.n)
             .collect();
         let new_steps = again.steps().iter().filter(|step| !old.contains(&step.n)).count();
-        Ok(Converted { text: write(&again, format)?, new_steps })
+        Ok(Converted { text: write(&again, format)?, new_steps, reproved: Some(again) })
     }
 }
