@@ -36,7 +36,7 @@ impl verify::ring::Ring for Ring {
         self.square(a)
     }
 
-    fn dot(&self, pairs: &[(&Residue, &Residue)]) -> Residue {
+    fn dot(&self, pairs: &[(&Residue, &Residue); 2]) -> Residue {
         self.dot(pairs)
     }
 

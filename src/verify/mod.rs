@@ -12,6 +12,7 @@ pub(crate) mod ecpp;
 mod factored;
 mod jacobian;
 mod leaf;
+mod montgomery;
 mod n_minus_1;
 mod n_plus_1;
 mod reference;

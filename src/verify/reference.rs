@@ -1,14 +1,23 @@
-//! The reference arithmetic: one lane, on `num-bigint` alone.
+//! The reference arithmetic: one lane, on [`montgomery`] and `num-bigint` alone.
 
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use super::Flaw;
+use super::montgomery::{self, WORD_BITS, regroup};
 use super::ring::{Ring, Stop, proceed};
 
+/// From about this length `num-bigint`'s products, which are not quadratic, are the faster.
+pub(super) const LONG_BITS: u64 = 32_000;
+
+/// A residue x is held as the words of x·R modulo n, or of x itself if n is long.
 pub(crate) struct Reference {
     n: BigUint,
-    /// 2^precision / n, where 2^precision is well above a sum of products.
+    /// n, with room for 2n.
+    words: Vec<i64>,
+    /// −1/n modulo 2⁵⁸, unless n is long.
+    inverse: Option<i64>,
+    /// 2^precision / n, where 2^precision is well above a product.
     reciprocal: BigUint,
     precision: u64,
 }
@@ -21,51 +30,67 @@ impl Reference {
     }
 
     /// x modulo n, however poor the estimate. It only leaves the division little to do.
-    fn reduce(&self, x: BigUint) -> BigUint {
+    fn reduce(&self, x: BigUint) -> Vec<i64> {
         let multiple = self.estimate_quotient(&x) * &self.n;
-        (x - multiple) % &self.n
+        to_words(&((x - multiple) % &self.n), &self.n)
+    }
+
+    /// a − b modulo n, if that difference lies between −n and n − 1.
+    fn difference(&self, mut a: Vec<i64>, b: &[i64]) -> Vec<i64> {
+        if montgomery::add(&mut a, -1, b) < 0 {
+            montgomery::add(&mut a, 1, &self.words);
+        }
+        a
     }
 }
 
+fn to_words(x: &BigUint, n: &BigUint) -> Vec<i64> {
+    let words = regroup(x.iter_u64_digits(), 64, WORD_BITS).map(|word| word as i64);
+    words.take(n.bits() as usize / WORD_BITS as usize + 1).collect()
+}
+
+fn from_words(words: &[i64]) -> BigUint {
+    let digits = regroup(words.iter().map(|&word| word as u64), WORD_BITS, 32);
+    BigUint::new(digits.take(2 * words.len()).map(|digit| digit as u32).collect())
+}
+
 impl Ring for Reference {
-    type Value = BigUint;
+    type Value = Vec<i64>;
 
     fn new(moduli: &[&BigUint]) -> Self {
         assert_eq!(moduli.len(), 1, "the reference arithmetic has one lane");
         let (n, precision) = (moduli[0].clone(), 2 * moduli[0].bits() + 8);
-        Self { reciprocal: (BigUint::one() << precision) / &n, precision, n }
+        let words = to_words(&n, &n);
+        let inverse = (n.bits() < LONG_BITS).then(|| montgomery::inverse(-words[0] as u64) as i64);
+        Self { reciprocal: (BigUint::one() << precision) / &n, precision, inverse, words, n }
     }
 
-    fn import(&self, numbers: &[&BigUint]) -> BigUint {
-        numbers[0].clone()
+    fn import(&self, numbers: &[&BigUint]) -> Vec<i64> {
+        let radix_bits =
+            if self.inverse.is_some() { WORD_BITS as usize * self.words.len() } else { 0 };
+        self.reduce(numbers[0] << radix_bits)
     }
 
-    fn export(&self, value: &BigUint) -> Vec<BigUint> {
-        vec![value.clone()]
+    fn export(&self, value: &Vec<i64>) -> Vec<BigUint> {
+        vec![from_words(&self.mul(value, &to_words(&BigUint::one(), &self.n)))]
     }
 
-    fn add(&self, a: &BigUint, b: &BigUint) -> BigUint {
-        let sum = a + b;
-        if sum < self.n { sum } else { sum - &self.n }
+    fn add(&self, a: &Vec<i64>, b: &Vec<i64>) -> Vec<i64> {
+        let mut sum = a.clone();
+        montgomery::add(&mut sum, 1, b);
+        self.difference(sum, &self.words)
     }
 
-    fn sub(&self, a: &BigUint, b: &BigUint) -> BigUint {
-        if a < b { a + &self.n - b } else { a - b }
+    fn sub(&self, a: &Vec<i64>, b: &Vec<i64>) -> Vec<i64> {
+        self.difference(a.clone(), b)
     }
 
-    fn mul(&self, a: &BigUint, b: &BigUint) -> BigUint {
-        self.reduce(a * b)
+    fn mul(&self, a: &Vec<i64>, b: &Vec<i64>) -> Vec<i64> {
+        let Some(inverse) = self.inverse else { return self.reduce(from_words(a) * from_words(b)) };
+        self.difference(montgomery::product(a, b, &self.words, inverse), &self.words)
     }
 
-    fn square(&self, a: &BigUint) -> BigUint {
-        self.mul(a, a)
-    }
-
-    fn dot(&self, pairs: &[(&BigUint, &BigUint)]) -> BigUint {
-        self.reduce(pairs.iter().map(|&(a, b)| a * b).sum())
-    }
-
-    fn gather(&self, table: &[BigUint], indices: &[usize]) -> BigUint {
+    fn gather(&self, table: &[Vec<i64>], indices: &[usize]) -> Vec<i64> {
         table[indices[0]].clone()
     }
 

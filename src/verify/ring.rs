@@ -24,12 +24,18 @@ pub(crate) trait Ring {
     fn add(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
     fn sub(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
     fn mul(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
-    fn square(&self, a: &Self::Value) -> Self::Value;
-    /// The sum of up to four products, which needs only one reduction.
-    fn dot(&self, pairs: &[(&Self::Value, &Self::Value)]) -> Self::Value;
     /// Takes each lane from the entry of the table that its index names.
     fn gather(&self, table: &[Self::Value], indices: &[usize]) -> Self::Value;
     fn coprime(a: &BigUint, b: &BigUint, stop: Stop) -> Result<bool, Flaw>;
+
+    fn square(&self, a: &Self::Value) -> Self::Value {
+        self.mul(a, a)
+    }
+
+    /// The sum of two products, for which some rings need only one reduction.
+    fn dot(&self, [(a, b), (c, d)]: &[(&Self::Value, &Self::Value); 2]) -> Self::Value {
+        self.add(&self.mul(a, b), &self.mul(c, d))
+    }
 }
 
 /// A multiplication to raise powers in.

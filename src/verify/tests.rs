@@ -25,13 +25,13 @@ fn record(event: Event) {
 struct Lanes(Vec<Reference>);
 
 impl Lanes {
-    fn each(&self, operation: impl Fn(&Reference, usize) -> BigUint) -> Vec<BigUint> {
+    fn each<T>(&self, operation: impl Fn(&Reference, usize) -> T) -> Vec<T> {
         self.0.iter().enumerate().map(|(lane, ring)| operation(ring, lane)).collect()
     }
 }
 
 impl Ring for Lanes {
-    type Value = Vec<BigUint>;
+    type Value = Vec<Vec<i64>>;
 
     fn new(moduli: &[&BigUint]) -> Self {
         assert!((1..=8).contains(&moduli.len()));
@@ -40,11 +40,11 @@ impl Ring for Lanes {
 
     fn import(&self, numbers: &[&BigUint]) -> Self::Value {
         assert_eq!(numbers.len(), self.0.len());
-        self.each(|_, lane| numbers[lane].clone())
+        self.each(|ring, lane| ring.import(&[numbers[lane]]))
     }
 
     fn export(&self, value: &Self::Value) -> Vec<BigUint> {
-        value.clone()
+        self.each(|ring, lane| ring.export(&value[lane]).remove(0))
     }
 
     fn add(&self, a: &Self::Value, b: &Self::Value) -> Self::Value {
@@ -58,15 +58,6 @@ impl Ring for Lanes {
     fn mul(&self, a: &Self::Value, b: &Self::Value) -> Self::Value {
         record(Event::Product);
         self.each(|ring, lane| ring.mul(&a[lane], &b[lane]))
-    }
-
-    fn square(&self, a: &Self::Value) -> Self::Value {
-        self.mul(a, a)
-    }
-
-    fn dot(&self, pairs: &[(&Self::Value, &Self::Value)]) -> Self::Value {
-        let products = pairs.iter().map(|(a, b)| self.mul(a, b));
-        products.reduce(|sum, product| self.add(&sum, &product)).unwrap()
     }
 
     fn gather(&self, table: &[Self::Value], indices: &[usize]) -> Self::Value {
@@ -144,12 +135,54 @@ fn the_bases_for_leaves_are_the_first_twelve_primes() {
     assert!(primes_below(38).map(u64::from).eq(leaf::BASES));
 }
 
+/// Words of all zeros and all ones are what carries like least.
+fn awkward_number(bits: u64, rng: &mut fastrand::Rng) -> BigUint {
+    let half_word = |_| [0, u32::MAX, u32::MAX, rng.u32(..)][rng.usize(..4)];
+    BigUint::new((0..bits.div_ceil(32)).map(half_word).collect()) % (BigUint::one() << bits)
+}
+
 #[test]
-fn reference_sums_and_differences_are_least_residues() {
-    let ring = Reference::new(&[&7u32.into()]);
-    for (a, b) in (0..7u32).flat_map(|a| (0..7u32).map(move |b| (a, b))) {
-        assert_eq!(ring.add(&a.into(), &b.into()), ((a + b) % 7).into());
-        assert_eq!(ring.sub(&a.into(), &b.into()), ((a + 7 - b) % 7).into());
+fn the_reference_arithmetic_agrees_with_num_bigint() {
+    let mut rng = fastrand::Rng::with_seed(6);
+    let long = reference::LONG_BITS;
+    for bits in (2..330).chain([1022, 1023, 1024, 4096, long - 1, long]) {
+        let (top, one) = (BigUint::one() << (bits - 1), BigUint::one());
+        for n in [&top + 1u32, &top * 2u32 - 1u32, awkward_number(bits, &mut rng) | &top | &one] {
+            let ring = Reference::new(&[&n]);
+            let [a, b] = [(); 2].map(|()| awkward_number(bits, &mut rng) % &n);
+            let last = &n - 1u32;
+            for (a, b) in [(&a, &b), (&a, &a), (&last, &last), (&last, &one), (&BigUint::ZERO, &b)]
+            {
+                // Equal words show that the result is reduced too.
+                let held = |x: BigUint| ring.import(&[&(x % &n)]);
+                let (x, y) = (held(a.clone()), held(b.clone()));
+                assert_eq!(ring.export(&x), std::slice::from_ref(a));
+                assert_eq!(ring.add(&x, &y), held(a + b));
+                assert_eq!(ring.sub(&x, &y), held(a + &n - b));
+                assert_eq!(ring.mul(&x, &y), held(a * b));
+                assert_eq!(ring.square(&x), held(a * a));
+                assert_eq!(ring.dot(&[(&x, &y), (&y, &y)]), held((a + b) * b));
+            }
+        }
+    }
+}
+
+/// The tests are built with checks for overflow.
+#[test]
+fn the_longest_columns_of_the_largest_words_do_not_overflow() {
+    let length = (reference::LONG_BITS / u64::from(montgomery::WORD_BITS) + 1) as usize;
+    let full = (1 << montgomery::WORD_BITS) - 1;
+    let value = |words: &[i64]| {
+        let from_the_top = words.iter().rev();
+        from_the_top.fold(BigUint::ZERO, |x, &word| (x << montgomery::WORD_BITS) + word as u64)
+    };
+    let of =
+        |low, high| [vec![low; length / 2], vec![high; length - length / 2 - 1], vec![0]].concat();
+    let (n, shapes) = (of(full, full), [of(full, full), of(full, 0), of(0, full), of(1, 1)]);
+    for (a, b) in shapes.iter().flat_map(|a| shapes.iter().map(move |b| (a, b))) {
+        let product = value(&montgomery::product(a, b, &n, 1));
+        let times_radix = product << (length * montgomery::WORD_BITS as usize);
+        assert_eq!(times_radix % value(&n), value(a) * value(b) % value(&n));
     }
 }
 
@@ -303,7 +336,6 @@ fn the_reference_quotient_is_at_most_one_short() {
         for x in [BigUint::ZERO, top.clone(), n.clone(), &n * &top, top.pow(2), top.pow(2) * 4u32] {
             let (estimate, exact) = (ring.estimate_quotient(&x), &x / &n);
             assert!(estimate <= exact && exact <= &estimate + 1u32, "{x} / {n}");
-            assert_eq!(ring.dot(&[(&x, &1u32.into())]), &x % &n);
         }
     }
 }
