@@ -20,6 +20,8 @@
 #![forbid(unsafe_code)]
 
 mod certificates;
+mod gzip;
+mod lines;
 mod numbers;
 mod signature;
 mod source;
@@ -27,7 +29,7 @@ mod text;
 
 pub use certificates::{ConvertError, Converted, Document, Format, ReadError, WriteError};
 pub use certificates::{read_certificates, write};
-pub use numbers::{Entry, Item, Number, NumberError};
+pub use numbers::{Entry, Item, Layout, ListError, Number, NumberError, NumberReader};
 pub use numbers::{dh_parameters_pem, parse_number, read_numbers};
 pub use signature::is_certificate;
 pub use text::{DEFAULT_MAX_SIZE, TextError, read_text};

@@ -79,9 +79,32 @@ pub(super) fn starts_inner_vector(text: &str) -> bool {
 }
 
 /// Is this a line with just an integer?
-fn starts_integer(text: &str) -> bool {
+pub(super) fn starts_integer(text: &str) -> bool {
     let value = after_assignment(text);
     let rest = value.trim_start_matches(|c: char| c.is_ascii_digit());
     let end = rest.trim_start_matches([' ', '\t', '\r', ';']);
     rest.len() < value.len() && (end.is_empty() || end.starts_with('\n'))
+}
+
+/// Does this one line show a certificate? A list in brackets alone does not.
+pub(super) fn is_certificate_line(line: &str) -> bool {
+    let has_key = |rest: &str| rest.trim_start().starts_with(':');
+    // In `[N, [p, q]]` and `[[N, t, s, a, [x, y]]]`, but not in a table, a vector follows a number.
+    let ends_in_number = |before: &str| {
+        let before = before.trim_end().strip_suffix(',');
+        before.is_some_and(|before| before.trim_end().ends_with(|c: char| c.is_ascii_digit()))
+    };
+    match syntax(line) {
+        Some(Syntax::Primo | Syntax::Mpu | Syntax::Flint) => true,
+        Some(Syntax::PariVector) => line.split('[').rev().skip(1).any(ends_in_number),
+        _ => line.split_once("\"certiprime\"").is_some_and(|(_, rest)| has_key(rest)),
+    }
+}
+
+/// Is this what is left of the first lines of a Primo or MPU certificate, and not its whole header?
+pub(super) fn is_damaged_header(line: &str) -> bool {
+    let is_remnant = line.contains("- Primality Cert") || line.ends_with("Certificate]");
+    let is_key =
+        matches!(line, "Format=3" | "Format=4" | "Proof for:") || line.starts_with("TestCount=");
+    is_key || (is_remnant && syntax(line).is_none())
 }

@@ -1,14 +1,13 @@
-//! The one place where bytes become text: gzip, encodings and line ends.
+//! How bytes become text: gzip, encodings and line ends.
 
 use std::io::{self, Read};
 
-use flate2::bufread::MultiGzDecoder;
+use super::gzip::{self, Gunzip};
 
 /// The default limit on a file's size, before and after decompression: 1 GiB.
 pub const DEFAULT_MAX_SIZE: u64 = 1 << 30;
 
-const CHUNK: usize = 1 << 16;
-const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 0x08];
+pub(super) const CHUNK: usize = 1 << 16;
 /// Deflate cannot do better than 258 bytes for two bits.
 const MAX_INFLATION: u64 = 1032;
 
@@ -31,6 +30,9 @@ pub enum TextError {
     /// The file holds a NUL character.
     #[error("the file is binary, not text (of compressed files only gzip is read)")]
     Binary,
+    /// A line of a list is past the limit, which is given.
+    #[error("a line is longer than the limit of {0} bytes")]
+    LineTooLong(usize),
     /// The file is within the limit but does not fit in memory.
     #[error("there is not enough memory to hold the file")]
     OutOfMemory,
@@ -42,17 +44,22 @@ pub enum TextError {
 /// the file nor its decompressed content may exceed `max_size` bytes.
 pub fn read_text(reader: impl Read, max_size: u64) -> Result<String, TextError> {
     let mut bytes = gather(reader, max_size)?;
-    if bytes.starts_with(GZIP_MAGIC) {
+    if bytes.starts_with(gzip::MAGIC) {
         bytes = gunzip(&bytes, max_size)?;
     }
-    let text = match utf16_order(&bytes) {
+    let order = utf16_order(&bytes);
+    decode(bytes, order).map(normalise)
+}
+
+pub(super) fn decode(bytes: Vec<u8>, utf16: Option<ByteOrder>) -> Result<String, TextError> {
+    let text = match utf16 {
         Some(unit) => from_utf16(&bytes, unit)?,
         None => String::from_utf8(bytes).or_else(|error| from_latin1(error.as_bytes()))?,
     };
     if text.contains('\0') {
         return Err(TextError::Binary);
     }
-    Ok(normalise(text))
+    Ok(text)
 }
 
 /// Reads to the end, but gives up as soon as the content is past the limit or plainly not text.
@@ -61,7 +68,7 @@ fn gather(mut reader: impl Read, max_size: u64) -> Result<Vec<u8>, TextError> {
     let (mut bytes, mut chunk) = (Vec::new(), Vec::with_capacity(CHUNK));
     let mut may_hold_nul = None;
     while reader.by_ref().take(CHUNK as u64).read_to_end(&mut chunk)? > 0 {
-        let is_encoded = || chunk.starts_with(GZIP_MAGIC) || utf16_order(&chunk).is_some();
+        let is_encoded = || chunk.starts_with(gzip::MAGIC) || utf16_order(&chunk).is_some();
         if !*may_hold_nul.get_or_insert_with(is_encoded) && chunk.contains(&0) {
             return Err(TextError::Binary);
         }
@@ -95,7 +102,7 @@ fn gunzip(packed: &[u8], max_size: u64) -> Result<Vec<u8>, TextError> {
             return Err(TextError::UnpacksTooLarge(max_size));
         }
     }
-    gather(MultiGzDecoder::new(packed), max_size).map_err(|error| match error {
+    gather(Gunzip::new(packed), max_size).map_err(|error| match error {
         TextError::Io(error) => TextError::Gzip(error),
         other => other,
     })
@@ -103,7 +110,7 @@ fn gunzip(packed: &[u8], max_size: u64) -> Result<Vec<u8>, TextError> {
 
 /// Counts up to just past the limit and keeps nothing, so that a bomb costs no memory.
 fn unpacked_size(packed: &[u8], max_size: u64) -> Result<u64, TextError> {
-    let (mut decoder, mut chunk, mut size) = (MultiGzDecoder::new(packed), vec![0; CHUNK], 0);
+    let (mut decoder, mut chunk, mut size) = (Gunzip::new(packed), vec![0; CHUNK], 0);
     while size <= max_size {
         match decoder.read(&mut chunk).map_err(TextError::Gzip)? {
             0 => break,
@@ -115,10 +122,10 @@ fn unpacked_size(packed: &[u8], max_size: u64) -> Result<u64, TextError> {
 }
 
 /// Turns two bytes into a code unit.
-type ByteOrder = fn([u8; 2]) -> u16;
+pub(super) type ByteOrder = fn([u8; 2]) -> u16;
 
 /// Without a mark, UTF-16 shows in the zero half of each ASCII character.
-fn utf16_order(bytes: &[u8]) -> Option<ByteOrder> {
+pub(super) fn utf16_order(bytes: &[u8]) -> Option<ByteOrder> {
     let (units, _) = bytes[..bytes.len().min(1024)].as_chunks::<2>();
     [u16::from_le_bytes as ByteOrder, u16::from_be_bytes].into_iter().find(|order| {
         let ascii = units.iter().filter(|&&unit| (1..0x80).contains(&order(unit))).count();
@@ -156,7 +163,7 @@ fn collect(characters: impl Iterator<Item = char> + Clone) -> Result<String, Tex
 }
 
 /// Unifies line ends and drops byte-order marks, which `cat` leaves in mid-file. Works in place.
-fn normalise(mut text: String) -> String {
+pub(super) fn normalise(mut text: String) -> String {
     if text.contains('\u{feff}') {
         text.retain(|character| character != '\u{feff}');
     }

@@ -11,7 +11,8 @@ fn outline(text: &str) -> Vec<String> {
         Item::Bad(_) => "bad".to_owned(),
         other => panic!("unexpected {other:?}"),
     };
-    read_numbers(text).into_iter().map(|e| format!("{} {}", e.line, describe(e.item))).collect()
+    let entries = read_numbers(text).into_iter().filter(|e| !matches!(e.item, Item::Notice(_)));
+    entries.map(|e| format!("{} {}", e.line, describe(e.item))).collect()
 }
 
 fn only_error(text: &str) -> String {
@@ -35,8 +36,7 @@ fn a_bad_line_does_not_hide_the_others() {
 
 #[test]
 fn a_mistyped_first_number_is_not_a_title() {
-    for first in ["F12", "3.3", "M127", "deadbeef", "fibb(10)", "fib 10", "97,prime", "prime = 97"]
-    {
+    for first in ["F12", "3.3", "M127", "deadbeef", "fibb(10)", "fib 10", "97,prime", "prime: 97"] {
         assert_eq!(outline(&format!("{first}\n7\n")), ["1 bad", "2 number 7"], "{first}");
     }
     for first in ["NaN", "#DIV/0!", "\"n/a\";", "about 1009"] {

@@ -2,11 +2,13 @@
 
 #![cfg(feature = "prover")]
 
+mod layouts;
 mod lists;
 mod numbers;
 mod properties;
 mod reading;
 mod replay;
+mod streams;
 mod text;
 mod writing;
 

@@ -3,13 +3,13 @@ use std::io::{self, Write};
 use certiprime::formats::{DEFAULT_MAX_SIZE, TextError, read_text};
 use flate2::{Compression, write::GzEncoder};
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
 }
 
-fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
+pub fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(order).collect()
 }
 
@@ -61,4 +61,15 @@ fn damage_is_not_taken_for_the_end() {
     let packed = gzip(b"1234567891\n");
     assert!(matches!(read_text(&packed[..packed.len() - 9], 1000), Err(TextError::Gzip(_))));
     assert_eq!(read_text(&utf16("971", u16::to_le_bytes)[..5], 1000).unwrap(), "97\u{fffd}");
+}
+
+#[test]
+fn zeros_may_follow_gzip_data_and_nothing_else() {
+    let packed = [gzip(b"97\n"), gzip(b"101\n")].concat();
+    for zeros in [1, 9, 100_000] {
+        let mut padded = [&packed[..], &vec![0; zeros]].concat();
+        assert_eq!(read_text(&padded[..], 1 << 20).unwrap(), "97\n101\n");
+        padded.extend(gzip(b"103\n"));
+        assert!(matches!(read_text(&padded[..], 1 << 20), Err(TextError::Gzip(_))));
+    }
 }

@@ -6,7 +6,9 @@ use super::fields::integer;
 use super::translate::{exact_quotient, trace};
 use crate::certificate::Certificate;
 use crate::formats::numbers::{Item, read_numbers};
-use crate::formats::signature::{PRIMO_HEADER, is_candidate_section, is_certificate};
+use crate::formats::signature::{
+    PRIMO_HEADER, after_assignment, is_candidate_section, is_certificate, is_damaged_header,
+};
 use crate::formats::source::{Cursor, strip_prefix_in_any_case};
 use crate::verify::verify;
 
@@ -26,19 +28,25 @@ pub(super) fn other_kind_of_file(text: &str) -> Option<&'static str> {
         Some("this is a checkpoint, not a certificate; resume it with `prove --checkpoint`")
     } else if starts("[PRIMO - ") && first.contains("Report") && !starts(PRIMO_HEADER) {
         Some("this is a Primo report, not a certificate; the certificate is the .out file")
+    } else if starts("[*") {
+        Some("this is PARI's export for Magma; give the vector from primecert, or export 1")
+    } else if is_mathematica(first) {
+        Some("this is a Mathematica list or certificate, which is not read; prove its number anew")
     } else if is_certificate(text) {
         None
     } else if lines.iter().any(|line| is_candidate_section(line)) && !text.contains("[1]") {
         Some("this is a Primo input file, not a certificate; prove its number with `prove -i`")
     } else if starts("(*") || any_starts("Require Import") || any_starts("From Coq") {
         Some("this is a Coq file, which is written but not read; check it with `coqc`")
+    } else if any_starts("theorem ") || any_starts("import Mathlib") {
+        Some("this is Lean source, not a certificate; check it with `lean`")
     } else if any_starts("-----BEGIN ") {
-        Some("this is a PEM file, not a primality certificate; `prove -i` reads DH parameters")
+        Some("this is a PEM file, not a primality certificate; `prove -i` reads parameters")
     } else if starts("[1]") && any_starts("N = ") {
         Some("this is PARI's export for reading; give the vector from primecert, or export 1")
     } else if is_cm_checkpoint(&lines) {
         Some("this looks like a CM checkpoint (.cert1 or .cert2), not a finished certificate")
-    } else if is_pari_output(text, &lines) {
+    } else if lines.iter().any(|line| is_damaged_header(line)) || is_pari_output(text, &lines) {
         None
     } else if lines == ["0"] {
         Some("0 is not a certificate; it is what PARI's primecert returns for a composite")
@@ -49,9 +57,18 @@ pub(super) fn other_kind_of_file(text: &str) -> Option<&'static str> {
     }
 }
 
+fn is_mathematica(line: &str) -> bool {
+    let inside = line.trim_start_matches(['{', ' ']);
+    line.starts_with('{')
+        && (inside.starts_with(|c: char| c.is_ascii_digit()) || inside.starts_with("Certificate"))
+}
+
 /// Bare integers are PARI's certificates if there is just one, or all are primes, below 2^64.
 fn is_pari_output(text: &str, lines: &[&str]) -> bool {
-    let small = |line: &str| line.parse::<u64>().ok().filter(|&n| n > 0);
+    let small = |line: &str| {
+        let digits = after_assignment(line).trim_end_matches(';');
+        digits.parse::<u64>().ok().filter(|&n| n > 0)
+    };
     let is_prime = |n: u64| verify(&Certificate::prime(n.into(), Vec::new())).is_ok();
     match lines {
         [only] => small(only).is_some(),
@@ -62,7 +79,8 @@ fn is_pari_output(text: &str, lines: &[&str]) -> bool {
 fn is_list(lines: &[&str]) -> bool {
     let sample: Vec<_> =
         lines.iter().take(5).map(|line| line.get(..4096).unwrap_or(line)).collect();
-    let entries = read_numbers(&sample.join("\n"));
+    let mut entries = read_numbers(&sample.join("\n"));
+    entries.retain(|entry| !matches!(entry.item, Item::Notice(_)));
     let numbers = entries.iter().filter(|e| matches!(e.item, Item::Number(_) | Item::Group(_)));
     numbers.count() * 2 >= entries.len().max(1)
 }

@@ -5,7 +5,8 @@ use super::modular::proceed;
 use super::{flint, identify, mpu, pari, primo};
 use crate::certificate::Certificate;
 use crate::formats::quote;
-use crate::formats::signature::{Syntax, starts_certificate, starts_inner_vector, syntax};
+use crate::formats::signature::{MPU_HEADER, PRIMO_HEADER, Syntax, is_damaged_header, syntax};
+use crate::formats::signature::{starts_certificate, starts_inner_vector, starts_integer};
 use crate::formats::source::Cursor;
 use crate::verify::ring::Stop;
 
@@ -24,12 +25,13 @@ pub fn read_certificates(text: &str, stop: &dyn Fn() -> bool) -> Vec<Result<Docu
         return vec![Err(ReadError::malformed(None, cause))];
     }
     let (mut cursor, mut results) = (Cursor::new(text), Vec::new());
+    let mut integers_end = usize::MAX;
     loop {
         cursor.skip_blank();
         if cursor.rest().is_empty() {
             return results;
         }
-        let result = read_next(&mut cursor, stop);
+        let result = read_next(&mut cursor, &mut integers_end, stop);
         let is_stopped = result.as_ref().is_err_and(ReadError::is_stopped);
         results.push(result);
         if is_stopped {
@@ -49,30 +51,111 @@ fn starts_afresh(rest: &str) -> bool {
 }
 
 /// Reads the certificate after any title. It always moves the cursor on, unless it is stopped.
-fn read_next(cursor: &mut Cursor, stop: Stop) -> Result<Document, ReadError> {
+///
+/// Bare integers count as certificates while more than `integers_end` bytes are left.
+fn read_next(
+    cursor: &mut Cursor,
+    integers_end: &mut usize,
+    stop: Stop,
+) -> Result<Document, ReadError> {
     proceed(stop)?;
-    let Some(syntax) = skip_title(cursor) else {
-        let (line, content) = cursor.next_line().unwrap_or_default();
-        cursor.skip_lines_until(starts_afresh);
-        let cause = format!(
-            "{} does not start a certificate in a known format (certiprime JSON, Primo, PARI, \
-             FLINT or Math::Prime::Util)",
-            quote(content.trim())
-        );
-        return Err(ReadError::malformed(line, cause));
-    };
+    let start = *cursor;
+    let mut syntax = skip_title(cursor);
+    if syntax == Some(Syntax::Integer) && cursor.rest().len() <= *integers_end {
+        match end_of_integers(start) {
+            Some(end) => *integers_end = end,
+            None => syntax = None,
+        }
+    }
     match syntax {
-        Syntax::Json => read_json(cursor),
-        Syntax::Primo => primo::read(take_lines(cursor), stop),
-        Syntax::Mpu => mpu::read(take_lines(cursor), stop),
-        Syntax::Flint => flint::read(take_lines(cursor), stop),
-        Syntax::PariVector | Syntax::Integer => match pari::parse(cursor, stop) {
+        Some(Syntax::Json) => read_json(cursor).inspect_err(|_| skip_rest_of_json(cursor)),
+        Some(Syntax::Primo) => primo::read(take_lines(cursor), stop),
+        Some(Syntax::Mpu) => mpu::read(take_lines(cursor), stop),
+        Some(Syntax::Flint) => flint::read(take_lines(cursor), stop),
+        Some(Syntax::PariVector | Syntax::Integer) => match pari::parse(cursor, stop) {
             Ok(vector) => vector.translate(stop),
             Err(error) => {
-                cursor.skip_lines_until(starts_afresh);
+                skip_rest_of_vector(start, cursor, stop);
                 Err(error)
             }
         },
+        None => {
+            *cursor = start;
+            Err(skip_unknown(cursor))
+        }
+    }
+}
+
+/// How much text is left at the next certificate, if only integers and titles stand before it.
+/// Otherwise a line such as `Format=4` is part of something else.
+fn end_of_integers(mut cursor: Cursor) -> Option<usize> {
+    while !starts_certificate(cursor.rest())
+        && let Some((_, line)) = cursor.next_line()
+    {
+        let is_expected = starts_integer(line) || (is_title(line) && !line.contains('='));
+        if !is_expected || is_damaged_header(line.trim_end()) {
+            return None;
+        }
+        cursor.skip_blank();
+    }
+    Some(cursor.rest().len())
+}
+
+/// Moves on to the next certificate, and says what stood before it.
+fn skip_unknown(cursor: &mut Cursor) -> ReadError {
+    let mut start = *cursor;
+    let (line, content) = cursor.next_line().unwrap_or_default();
+    cursor.skip_lines_until(starts_afresh);
+    let mut skipped = start.take(start.rest().len() - cursor.rest().len()).lines();
+    let cause = if skipped.any(|(_, line)| is_damaged_header(line)) {
+        format!(
+            "this looks like a Primo or MPU certificate whose first line is damaged; it should \
+             be `{PRIMO_HEADER}` or `{MPU_HEADER}`"
+        )
+    } else {
+        format!(
+            "{} does not start a certificate in a known format (certiprime JSON, Primo, PARI, \
+             FLINT or Math::Prime::Util)",
+            quote(content.trim())
+        )
+    };
+    ReadError::malformed(line, cause)
+}
+
+/// Moves from the fault in a vector to the next certificate, which starts a line. While brackets
+/// are open, an indented or unreadable vector is more of the same damage.
+fn skip_rest_of_vector(mut counted: Cursor, cursor: &mut Cursor, stop: Stop) {
+    let mut open_brackets = 0;
+    while !cursor.rest().is_empty() && !stop() {
+        let passed = counted.take(counted.rest().len() - cursor.rest().len()).rest();
+        open_brackets += passed.matches('[').count() as i64 - passed.matches(']').count() as i64;
+        let indent = passed.rsplit_once('\n').map(|(_, last)| last).filter(|l| l.trim().is_empty());
+        if let Some(indent) = indent.filter(|_| starts_afresh(cursor.rest())) {
+            if open_brackets <= 0 || syntax(cursor.rest()) != Some(Syntax::PariVector) {
+                return;
+            }
+            let mut ahead = *cursor;
+            if pari::parse(&mut ahead, stop).is_ok() && indent.is_empty() {
+                return;
+            }
+            if ahead.rest().len() < cursor.rest().len() {
+                *cursor = ahead;
+                continue;
+            }
+        }
+        cursor.next_line();
+        cursor.skip_blank();
+    }
+}
+
+/// A stray brace ends an object early, and what is left of it must not count as another.
+fn skip_rest_of_json(cursor: &mut Cursor) {
+    while !starts_afresh(cursor.rest().trim_start_matches([' ', '\t']))
+        && cursor.next_line().is_some()
+    {
+        if syntax(cursor.rest()).is_some() {
+            return;
+        }
     }
 }
 

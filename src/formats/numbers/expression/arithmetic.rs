@@ -1,32 +1,41 @@
 //! The operations of an expression. Each estimates the size and the cost of its result first, so
 //! that no text can take long to refuse.
 
-use std::f64::consts::{LOG2_10, LOG2_E};
+use std::f64::consts::LOG2_E;
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::spelling::Function;
 use super::too_large;
+use crate::arith::sieve::small_primes;
+use crate::arith::{gcd, product};
 use crate::certificate::MAX_BITS;
 
 /// The work allowed for one expression, in products of two machine words: about a second, or some
 /// thirty powers of the greatest length.
 const MAX_WORK: f64 = 1e9;
-const LOG2_GOLDEN_RATIO: f64 = 0.694_241_9;
 
-type Value = Result<BigInt, String>;
+pub(super) type Value = Result<BigInt, String>;
 
-#[derive(Default)]
 pub(super) struct Calculator {
-    work: f64,
+    work_left: f64,
+}
+
+impl Default for Calculator {
+    fn default() -> Self {
+        Self::with_allowance(MAX_WORK)
+    }
 }
 
 impl Calculator {
-    fn spend(&mut self, work: f64) -> Result<(), String> {
-        self.work += work;
-        if self.work > MAX_WORK {
+    pub fn with_allowance(work: f64) -> Self {
+        Self { work_left: work }
+    }
+
+    pub fn spend(&mut self, work: f64) -> Result<(), String> {
+        self.work_left -= work;
+        if self.work_left < 0.0 {
             return Err("the expression has too many operations on very long numbers".into());
         }
         Ok(())
@@ -34,7 +43,7 @@ impl Calculator {
 
     /// Admits a result of about this length, which fast multiplication builds from small numbers.
     /// An estimate may be a few bits too high, or low by a fraction.
-    fn build(&mut self, bits: f64, value: impl FnOnce() -> BigInt) -> Value {
+    pub fn build(&mut self, bits: f64, value: impl FnOnce() -> BigInt) -> Value {
         if bits > (MAX_BITS + 64) as f64 {
             return Err(too_large());
         }
@@ -42,8 +51,8 @@ impl Calculator {
         bounded(value())
     }
 
-    pub fn add(&mut self, a: BigInt, b: BigInt) -> Value {
-        self.spend(words(&a) + words(&b))?;
+    pub fn add(&mut self, a: BigInt, b: &BigInt) -> Value {
+        self.spend(words(&a) + words(b))?;
         bounded(a + b)
     }
 
@@ -55,12 +64,25 @@ impl Calculator {
         bounded(a * b)
     }
 
-    pub fn divide(&mut self, a: &BigInt, b: &BigInt) -> Value {
+    fn div_rem(&mut self, a: &BigInt, b: &BigInt) -> Result<(BigInt, BigInt), String> {
         if b.is_zero() {
             return Err("division by zero".into());
         }
         self.spend(((words(a) - words(b)).max(0.0) + 1.0) * (words(b) + 8.0))?;
-        match a.div_rem(b) {
+        Ok(a.div_rem(b))
+    }
+
+    pub fn remainder(&mut self, a: &BigInt, b: &BigInt) -> Value {
+        Ok(self.div_rem(a, b)?.1)
+    }
+
+    pub fn gcd(&mut self, a: &BigInt, b: &BigInt) -> Value {
+        self.spend(4.0 * words(a).max(words(b)).powi(2))?;
+        Ok(gcd(a.magnitude(), b.magnitude()).into())
+    }
+
+    pub fn divide(&mut self, a: &BigInt, b: &BigInt) -> Value {
+        match self.div_rem(a, b)? {
             (quotient, remainder) if remainder.is_zero() => Ok(quotient),
             _ => Err("the division is not exact: it leaves a remainder".into()),
         }
@@ -74,32 +96,24 @@ impl Calculator {
         self.build(log2(base.magnitude()) * f64::from(exponent), || base.pow(exponent))
     }
 
-    pub fn factorial(&mut self, n: &BigInt) -> Value {
+    /// n·(n − step)·(n − 2·step)⋯
+    pub fn factorial(&mut self, n: &BigInt, step: &BigInt) -> Value {
         let n = count(n, "the operand of `!`")?;
-        let bits = f64::from(n) * (f64::from(n.max(3)).log2() - LOG2_E);
-        self.build(bits, || product(&(2..=n).collect::<Vec<_>>()))
+        let step = Some(count(step, "a step")?).filter(|&step| step > 0);
+        let step = step.ok_or("the step of a multifactorial must be positive")?;
+        let bits = f64::from(n / step) * (f64::from(n.max(3)).log2() - LOG2_E);
+        self.build(bits, || product_of((1..=n).rev().step_by(step as usize)))
     }
 
     pub fn primorial(&mut self, n: &BigInt) -> Value {
         let n = count(n, "the operand of `#`")?;
         // The logarithm of n# is just below n.
-        self.build(f64::from(n) * LOG2_E * 0.99, || product(&primes_up_to(n)))
+        self.build(f64::from(n) * LOG2_E * 0.99, || product_of(small_primes(n).iter().copied()))
     }
+}
 
-    pub fn call(&mut self, function: Function, argument: &BigInt) -> Value {
-        let n = count(argument, "a function's argument")?;
-        let size = f64::from(n);
-        match function {
-            Function::Fibonacci => self.build(size * LOG2_GOLDEN_RATIO, || fibonacci(n).0),
-            Function::Lucas => self.build(size * LOG2_GOLDEN_RATIO, || {
-                let (this, next) = fibonacci(n);
-                next * 2 - this
-            }),
-            Function::Repunit => self.build(size * LOG2_10, || (BigInt::from(10).pow(n) - 1) / 9),
-            Function::Mersenne => self.build(size, || (BigInt::one() << n) - 1),
-            Function::Fermat => self.build(size.exp2(), || (BigInt::one() << (1u32 << n)) + 1),
-        }
-    }
+fn product_of(factors: impl Iterator<Item = u32>) -> BigInt {
+    product(factors.map(BigUint::from).collect()).into()
 }
 
 fn bounded(value: BigInt) -> Value {
@@ -107,7 +121,7 @@ fn bounded(value: BigInt) -> Value {
 }
 
 /// An operand that the length of the result grows with.
-fn count(value: &BigInt, role: &str) -> Result<u32, String> {
+pub(super) fn count(value: &BigInt, role: &str) -> Result<u32, String> {
     if value.is_negative() {
         return Err(format!("{role} must not be negative"));
     }
@@ -118,38 +132,7 @@ fn words(value: &BigInt) -> f64 {
     (value.bits() / 64 + 1) as f64
 }
 
-fn log2(value: &BigUint) -> f64 {
+pub(super) fn log2(value: &BigUint) -> f64 {
     let dropped = value.bits().saturating_sub(64);
     (value >> dropped).to_f64().map_or(0.0, |top| top.max(1.0).log2()) + dropped as f64
-}
-
-/// Halving keeps the operands balanced, which fast multiplication needs.
-fn product(factors: &[u32]) -> BigInt {
-    if factors.len() <= 16 {
-        return factors.iter().product();
-    }
-    let (left, right) = factors.split_at(factors.len() / 2);
-    product(left) * product(right)
-}
-
-fn primes_up_to(n: u32) -> Vec<u32> {
-    let mut is_composite = vec![false; n as usize + 1];
-    let mut primes = Vec::new();
-    for p in 2..=n as usize {
-        if !is_composite[p] {
-            primes.push(p as u32);
-            is_composite.iter_mut().step_by(p).for_each(|multiple| *multiple = true);
-        }
-    }
-    primes
-}
-
-/// F(n) and F(n + 1), by doubling.
-fn fibonacci(n: u32) -> (BigInt, BigInt) {
-    if n == 0 {
-        return (BigInt::ZERO, BigInt::one());
-    }
-    let (a, b) = fibonacci(n / 2);
-    let (even, odd) = (&a * (&b * 2 - &a), &a * &a + &b * &b);
-    if n.is_even() { (even, odd) } else { (odd.clone(), even + odd) }
 }

@@ -1,37 +1,63 @@
 //! Evaluates tokens by recursive descent.
 //!
 //! ```text
-//! sum     = product (("+" | "-") product)*
+//! sum     = product "<<" signed | product (("+" | "-") product)*
 //! product = signed (("*" | "/") signed)*
 //! signed  = ("+" | "-") signed | power
 //! power   = postfix ("^" signed)?
-//! postfix = atom ("!" | "#")*
-//! atom    = integer | function? "(" sum ")"
+//! postfix = atom ("!" | "!" integer | "#" | "<" integer ">")*
+//! atom    = integer | "(" sum ")" | function "(" sum ("," sum)* ")"
 //! ```
 
-use std::collections::BTreeSet;
+use num_bigint::BigInt;
 
-use num_bigint::{BigInt, BigUint};
-
-use super::arithmetic::Calculator;
+use super::arithmetic::{Calculator, Value};
+use super::names::Call;
+use super::parts::Parts;
 use super::spelling::Token;
-use super::{Number, NumberError};
+use super::term::{Form, Term, form_of_sum};
+use super::{Dialect, Number, NumberError, functions};
 use crate::formats::MAX_DEPTH;
 
 /// Tokens come with their columns, and end in [`Token::End`].
-pub(super) fn evaluate(mut tokens: Vec<(Token, usize)>) -> Result<Number, NumberError> {
+pub(super) fn evaluate(
+    mut tokens: Vec<(Token, usize)>,
+    dialect: Dialect,
+) -> Result<Number, NumberError> {
     if let [(Token::End, _)] = tokens[..] {
         return Err(NumberError::new("no number is given"));
     }
     tokens.reverse();
-    let mut parser =
-        Parser { tokens, depth: 0, parts: BTreeSet::new(), calculator: Calculator::default() };
+    let (parts, calculator) = Default::default();
+    let mut parser = Parser { tokens, dialect, depth: 0, parts, calculator };
     let value = parser.sum()?.value;
+    if let Some(&(Token::Length(stated), column)) = parser.tokens.last() {
+        parser.next();
+        check_length(&value, stated, column)?;
+    }
     match parser.next() {
-        (Token::End, _) => Ok(Number { value, parts: parser.parts.into_iter().collect() }),
+        (Token::End, _) => Ok(Number { parts: parser.parts.finish(&value), value }),
         (Token::Symbol(')'), column) => Err(NumberError::at(column, "this `)` closes nothing")),
         (_, column) => Err(missing_operator(column)),
     }
+}
+
+/// Do operands and operators take turns, within balanced parentheses? Nothing is computed.
+pub(super) fn is_well_formed(tokens: &[(Token, usize)]) -> bool {
+    let (mut wants_operand, mut depth) = (true, 0);
+    tokens.iter().all(|(token, _)| {
+        let was_wanted = wants_operand;
+        wants_operand = matches!(token, Token::Function(_))
+            || matches!(token, Token::Symbol(symbol) if !")!#".contains(*symbol));
+        depth += i32::from(*token == Token::Symbol('(')) - i32::from(*token == Token::Symbol(')'));
+        match token {
+            Token::Symbol('+' | '-') => true,
+            Token::Integer(_) | Token::Scientific(..) | Token::Function(_) => was_wanted,
+            Token::Symbol('(') => was_wanted,
+            Token::End => !was_wanted && depth == 0,
+            _ => !was_wanted && depth >= 0,
+        }
+    })
 }
 
 fn missing_operator(column: usize) -> NumberError {
@@ -39,20 +65,20 @@ fn missing_operator(column: usize) -> NumberError {
     NumberError::at(column, cause)
 }
 
-struct Term {
-    value: BigInt,
-    /// Its own factors are already among the parts, or are all small.
-    is_split: bool,
+/// Checks the count of digits that factordb writes as `<22>`.
+fn check_length(value: &BigInt, stated: usize, column: usize) -> Result<(), NumberError> {
+    let digits = value.magnitude().to_string().len();
+    if digits == stated {
+        return Ok(());
+    }
+    let cause = format!(
+        "the number has {digits} digits, and not the {stated} that are stated; copy it again in full"
+    );
+    Err(NumberError::at(column, cause))
 }
 
-impl Term {
-    fn whole(value: Result<BigInt, String>, column: usize) -> Result<Self, NumberError> {
-        Ok(Self { value: value.map_err(|cause| NumberError::at(column, cause))?, is_split: false })
-    }
-
-    fn split(value: Result<BigInt, String>, column: usize) -> Result<Self, NumberError> {
-        Ok(Self { is_split: true, ..Self::whole(value, column)? })
-    }
+fn term(value: Value, form: Form, column: usize) -> Parsed {
+    Ok(Term { value: value.map_err(|cause| NumberError::at(column, cause))?, form })
 }
 
 type Parsed = Result<Term, NumberError>;
@@ -60,8 +86,9 @@ type Parsed = Result<Term, NumberError>;
 struct Parser {
     /// What is left to read, last token first.
     tokens: Vec<(Token, usize)>,
+    dialect: Dialect,
     depth: usize,
-    parts: BTreeSet<BigUint>,
+    parts: Parts,
     calculator: Calculator,
 }
 
@@ -90,95 +117,174 @@ impl Parser {
         term
     }
 
-    fn note_part(&mut self, term: &Term) {
-        if !term.is_split && term.value.bits() > 1 {
-            self.parts.insert(term.value.magnitude().clone());
+    fn sum(&mut self) -> Parsed {
+        let first = self.product()?;
+        if let Some((_, column)) = self.symbol("<") {
+            return self.shift(first, column);
         }
+        let Some(mut operator) = self.symbol("+-") else { return Ok(first) };
+        let mut value = first.value.clone();
+        // Only a short sum has a form, so a long one need not be kept.
+        let mut terms = Some(vec![first]);
+        loop {
+            let (sign, column) = operator;
+            let next = self.product()?;
+            let next = if sign == '-' { next.negated() } else { next };
+            value = term(self.calculator.add(value, &next.value), Form::Opaque, column)?.value;
+            terms = terms.filter(|terms| terms.len() < 3);
+            if let Some(terms) = &mut terms {
+                terms.push(next);
+            }
+            self.refuse_beside_shift("<")?;
+            match self.symbol("+-") {
+                Some(found) => operator = found,
+                None => break,
+            }
+        }
+        let form = terms.map_or(Form::Opaque, |terms| form_of_sum(&terms, &mut self.parts));
+        Ok(Term { value, form })
     }
 
-    fn sum(&mut self) -> Parsed {
-        let mut left = self.product()?;
-        while let Some((sign, column)) = self.symbol("+-") {
-            let right = self.product()?.value;
-            let right = if sign == '-' { -right } else { right };
-            left = Term::whole(self.calculator.add(left.value, right), column)?;
-        }
-        Ok(left)
+    fn shift(&mut self, left: Term, column: usize) -> Parsed {
+        let exponent = self.nested(column, Self::signed)?;
+        self.refuse_beside_shift("+-*/<")?;
+        let power = self.raise(&Term::opaque(2.into()), &exponent.value, column)?;
+        if left.value == 1.into() { Ok(power) } else { self.multiply(&left, &power, column) }
+    }
+
+    /// `1<<64-59` is 2^64 − 59 in Go, and 2^5 in C and Python.
+    fn refuse_beside_shift(&mut self, operators: &str) -> Result<(), NumberError> {
+        let cause = "languages differ on whether `<<` comes before the operator beside it; add \
+                     parentheses";
+        self.symbol(operators).map_or(Ok(()), |(_, column)| Err(NumberError::at(column, cause)))
     }
 
     fn product(&mut self) -> Parsed {
         let mut left = self.signed()?;
         while let Some((operator, column)) = self.symbol("*/") {
             let right = self.signed()?;
-            left = if operator == '*' {
-                self.note_part(&left);
-                self.note_part(&right);
-                Term::split(self.calculator.multiply(&left.value, &right.value), column)?
-            } else {
-                Term::whole(self.calculator.divide(&left.value, &right.value), column)?
+            left = match operator {
+                '*' => self.multiply(&left, &right, column)?,
+                _ => self.divide(&left, &right, column)?,
             };
         }
         Ok(left)
     }
 
+    fn multiply(&mut self, left: &Term, right: &Term, column: usize) -> Parsed {
+        left.show(&mut self.parts);
+        right.show(&mut self.parts);
+        term(self.calculator.multiply(&left.value, &right.value), Form::Split, column)
+    }
+
+    fn divide(&mut self, left: &Term, right: &Term, column: usize) -> Parsed {
+        left.show_as_dividend(&mut self.parts);
+        let quotient = self.calculator.divide(&left.value, &right.value);
+        let quotient = quotient.map_err(|cause| match self.dialect {
+            Dialect::Pfgw if cause.contains("remainder") => cause + ", which PFGW would drop",
+            _ => cause,
+        });
+        term(quotient, Form::Opaque, column)
+    }
+
     fn signed(&mut self) -> Parsed {
         let Some((sign, column)) = self.symbol("+-") else { return self.power() };
         let term = self.nested(column, Self::signed)?;
-        Ok(if sign == '-' { Term { value: -term.value, ..term } } else { term })
+        Ok(if sign == '-' { term.negated() } else { term })
     }
 
     fn power(&mut self) -> Parsed {
         let base = self.postfix()?;
         let Some((_, column)) = self.symbol("^") else { return Ok(base) };
-        let exponent = self.nested(column, Self::signed)?;
-        self.note_part(&base);
-        Term::split(self.calculator.power(&base.value, &exponent.value), column)
+        let exponent = match self.dialect {
+            Dialect::Ours => self.nested(column, Self::signed)?,
+            Dialect::Pfgw => self.nested(column, Self::postfix)?,
+        };
+        if let Some((_, column)) = self.symbol("^") {
+            let cause = "PFGW takes a^b^c from the left, and we from the right; add parentheses";
+            return Err(NumberError::at(column, cause));
+        }
+        self.raise(&base, &exponent.value, column)
+    }
+
+    fn raise(&mut self, base: &Term, exponent: &BigInt, column: usize) -> Parsed {
+        base.show(&mut self.parts);
+        let form =
+            u32::try_from(exponent).map_or(Form::Split, |k| Form::Power(base.value.clone(), k));
+        term(self.calculator.power(&base.value, exponent), form, column)
     }
 
     fn postfix(&mut self) -> Parsed {
-        let mut term = self.atom()?;
-        while let Some((operator, column)) = self.symbol("!#") {
-            let value = match operator {
-                '!' => self.calculator.factorial(&term.value),
-                _ => self.calculator.primorial(&term.value),
+        let mut operand = self.atom()?;
+        loop {
+            let value = match &self.tokens[..] {
+                [.., (Token::Symbol('!'), _)] => {
+                    self.calculator.factorial(&operand.value, &1.into())
+                }
+                [.., (Token::Multifactorial(step), _)] => {
+                    self.calculator.factorial(&operand.value, step)
+                }
+                [.., (Token::Symbol('#'), _)] => self.calculator.primorial(&operand.value),
+                &[ref rest @ .., (Token::Length(stated), column)] => {
+                    match check_length(&operand.value, stated, column) {
+                        // At the very end it may be the length of the whole.
+                        Err(_) if rest.len() == 1 => return Ok(operand),
+                        checked => checked?,
+                    }
+                    let work = (operand.value.bits() as f64 / 64.0).powi(2);
+                    self.calculator.spend(work).map_err(|cause| NumberError::at(column, cause))?;
+                    self.next();
+                    continue;
+                }
+                _ => return Ok(operand),
             };
-            term = Term::split(value, column)?;
+            operand = term(value, Form::Split, self.next().1)?;
         }
-        Ok(term)
     }
 
     fn atom(&mut self) -> Parsed {
         let (token, column) = self.next();
         match token {
-            Token::Integer(value) => Term::whole(Ok(value.into()), column),
+            Token::Integer(value) => Ok(Term::opaque(value.into())),
             Token::Scientific(mantissa, exponent) => {
-                let mantissa = Term { value: mantissa.into(), is_split: false };
-                self.note_part(&mantissa);
-                self.parts.insert(10u32.into());
-                let scale = self.calculator.power(&10.into(), &exponent.into());
-                let value =
-                    scale.and_then(|scale| self.calculator.multiply(&mantissa.value, &scale));
-                Term::split(value, column)
+                let scale = self.raise(&Term::opaque(10.into()), &exponent.into(), column)?;
+                self.multiply(&Term::opaque(mantissa.into()), &scale, column)
             }
-            Token::Function(function) => {
-                let (_, opening) = self.symbol("(").ok_or_else(|| {
-                    NumberError::at(column, "a function needs parentheses, as in fib(100)")
-                })?;
-                let argument = self.parenthesised(opening)?.value;
-                Term::whole(self.calculator.call(function, &argument), column)
+            Token::Function(call) => self.call(call, column),
+            Token::Symbol('(') => {
+                let inside = self.nested(column, Self::sum)?;
+                self.close(column).map(|()| inside)
             }
-            Token::Symbol('(') => self.parenthesised(column),
             Token::Symbol(symbol) => {
                 Err(NumberError::at(column, format!("a number is missing before `{symbol}`")))
+            }
+            Token::Multifactorial(_) | Token::Length(_) => {
+                Err(NumberError::at(column, "a number is missing here"))
             }
             Token::End => Err(NumberError::at(column, "a number is missing at the end")),
         }
     }
 
-    fn parenthesised(&mut self, opening: usize) -> Parsed {
-        let term = self.nested(opening, Self::sum)?;
+    fn call(&mut self, call: Call, column: usize) -> Parsed {
+        let misuse = |fault| NumberError::at(column, format!("{fault}, as in {}", call.usage()));
+        let (_, opening) =
+            self.symbol("(").ok_or_else(|| misuse("a function needs parentheses"))?;
+        let mut arguments = vec![self.nested(opening, Self::sum)?];
+        while arguments.len() <= call.arity() && self.symbol(",").is_some() {
+            arguments.push(self.nested(opening, Self::sum)?);
+        }
+        if arguments.len() != call.arity() {
+            return Err(misuse("the function takes another number of arguments"));
+        }
+        self.close(opening)?;
+        let value =
+            functions::call(call.function, &arguments, &mut self.calculator, &mut self.parts);
+        term(value, Form::Opaque, column)
+    }
+
+    fn close(&mut self, opening: usize) -> Result<(), NumberError> {
         match self.next() {
-            (Token::Symbol(')'), _) => Ok(term),
+            (Token::Symbol(')'), _) => Ok(()),
             (Token::End, _) => Err(NumberError::at(opening, "this `(` is never closed")),
             (_, column) => Err(missing_operator(column)),
         }

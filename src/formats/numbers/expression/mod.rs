@@ -1,18 +1,35 @@
 //! Numbers as people type and paste them: spellings become tokens, and tokens are evaluated.
 
 mod arithmetic;
+mod functions;
 mod grammar;
+mod hexadecimal;
+mod literals;
+mod names;
+mod parts;
+mod scanner;
+mod sequences;
 mod spelling;
+mod term;
 
 use std::fmt;
 
 use num_bigint::{BigInt, BigUint};
 
 use crate::certificate::MAX_BITS;
-pub(super) use spelling::{is_colon_hex, is_function};
+pub(super) use hexadecimal::{hex_word_size, is_colon_hex};
+pub(super) use names::{is_function, without_name};
 
 /// Room for several numbers of [`MAX_BITS`] in the longest spelling.
-const MAX_LENGTH: usize = 4 << 20;
+pub(super) const MAX_LENGTH: usize = 4 << 20;
+
+/// Whose rules an expression was written by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Dialect {
+    Ours,
+    /// PFGW rounds a quotient down and takes a^b^c from the left. Both are refused.
+    Pfgw,
+}
 
 /// The value of an expression, and what its form gives away.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,8 +37,9 @@ const MAX_LENGTH: usize = 4 << 20;
 pub struct Number {
     /// The value, which may be negative.
     pub value: BigInt,
-    /// The operands of products and the bases of powers anywhere in the expression, above 1 and in
-    /// increasing order. They are hints for factoring the value or its neighbours.
+    /// Hints for factoring the value or its neighbours, above 1 and in increasing order: the
+    /// operands of products, the bases of powers, and the algebraic factors of forms such as
+    /// (bᵏ − 1)/(b − 1), bᵏ ± bʲ ± 1 and Fibonacci numbers.
     pub parts: Vec<BigUint>,
 }
 
@@ -70,9 +88,10 @@ impl fmt::Display for NumberError {
 
 /// Reads an integer: decimal, `0x` hexadecimal, OpenSSL's colon hex, or an expression.
 ///
-/// Expressions have `+ - * /`, `^` or `**`, parentheses, `n!`, `n#`, `1e100`, `fib(n)`, `lucas(n)`,
-/// `repunit(n)`, `mersenne(n)` and `fermat(n)`. Digits may be grouped. An inexact division, a value
-/// past [`MAX_BITS`] and a spelling with two readings are errors.
+/// Expressions have `+ - * /`, `^` or `**`, `<<`, parentheses, `n!`, `n#`, `1e100`, and functions
+/// such as `fib(n)` and `Phi(n,b)`. They may be spelled as in source code or LaTeX, and follow a
+/// `name =`. Digits may be grouped. An inexact division, a value past [`MAX_BITS`] and a spelling
+/// with two readings are errors.
 ///
 /// ```
 /// use certiprime::formats::parse_number;
@@ -84,12 +103,38 @@ impl fmt::Display for NumberError {
 /// # Ok::<(), certiprime::formats::NumberError>(())
 /// ```
 pub fn parse_number(text: &str) -> Result<Number, NumberError> {
+    parse_in(text, Dialect::Ours)
+}
+
+pub(super) fn parse_in(text: &str, dialect: Dialect) -> Result<Number, NumberError> {
     if text.len() > MAX_LENGTH {
         return Err(NumberError::new(format!(
             "the text is over {MAX_LENGTH} bytes long; numbers are limited to {MAX_BITS} bits"
         )));
     }
-    grammar::evaluate(spelling::tokens(text)?)
+    grammar::evaluate(spelling::tokens(text)?, dialect)
+}
+
+/// Is this spelled as a number? Its value is not computed, and may yet turn out not to exist.
+pub(super) fn is_well_formed(text: &str) -> bool {
+    let has_digit = text.contains(|c: char| c.is_ascii_digit()) || text.contains([':', ' ']);
+    let is_expression = || spelling::tokens(text).is_ok_and(|all| grammar::is_well_formed(&all));
+    is_digits(text) || (has_digit && text.len() <= MAX_LENGTH && is_expression())
+}
+
+pub(super) fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|c| c.is_ascii_digit())
+}
+
+/// The value and count of the digits that the text starts with: up to 38, and no 0 first.
+pub(super) fn small_decimal(text: &str) -> Option<(u128, usize)> {
+    let length = text.bytes().take(39).take_while(u8::is_ascii_digit).count();
+    if !(1..=38).contains(&length) || text.starts_with('0') {
+        return None;
+    }
+    let word = |digits: &str| digits.bytes().fold(0, |sum, c| sum * 10 + u64::from(c - b'0'));
+    let (high, low) = text[..length].split_at(length.saturating_sub(19));
+    Some((u128::from(word(high)) * 10u128.pow(19) + u128::from(word(low)), length))
 }
 
 /// Converts digits that are known to be of this radix. `None` is past [`MAX_BITS`], which the digit

@@ -1,0 +1,90 @@
+//! What reading a list yields.
+
+use num_bigint::BigUint;
+
+use crate::formats::TextError;
+use crate::formats::numbers::expression::{Number, NumberError};
+
+/// How a file of numbers is laid out.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// As its content shows. A file that could be read in two ways is refused.
+    #[default]
+    Detect,
+    /// A table, of which one column is wanted: its number from 1, its heading, or its JSON key.
+    Column(String),
+    /// Rows, of which every cell is wanted.
+    Split,
+    /// One number over many lines.
+    Join,
+    /// As [`Detect`](Self::Detect), but a line such as `12: 2 2 3` from `factor` is the product of
+    /// its factors, which become the number's [`parts`](Number::parts).
+    Factors,
+}
+
+/// Something that a list holds, and where.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The line on which it starts, counting from 1.
+    pub line: usize,
+    /// What it is.
+    pub item: Item,
+    pub(super) text: Option<String>,
+}
+
+impl Entry {
+    /// The number as the file writes it, on one line; for a sieve file, the expression filled in.
+    /// It is `None` if the value in decimal says as much.
+    pub fn text(&self) -> Option<&str> {
+        self.text.as_deref()
+    }
+}
+
+/// What a line of a list, a cell, or a block of lines turned out to be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Item {
+    /// A number.
+    Number(Number),
+    /// The modulus p of a Diffie–Hellman group.
+    Group(BigUint),
+    /// A heading, without control characters. It deserves a notice, but is not an error.
+    Title(String),
+    /// Something unreadable. The other entries are not affected.
+    Bad(NumberError),
+    /// A remark on how the file was read, where it could have been meant otherwise.
+    Notice(String),
+}
+
+impl Item {
+    pub(super) fn bad(cause: impl Into<String>) -> Self {
+        Self::Bad(NumberError::new(cause))
+    }
+
+    pub(super) fn title(line: &str) -> Self {
+        Self::Title(line.trim().replace(char::is_control, " "))
+    }
+}
+
+/// Why a file is not read, or not read on.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ListError {
+    /// It could not be read as text.
+    #[error(transparent)]
+    Text(#[from] TextError),
+    /// Its layout is unclear or broken, so that any answer might be about the wrong number.
+    #[error("line {line}: {cause}")]
+    Refused {
+        /// The line that shows it, counting from 1.
+        line: usize,
+        /// The cause and the remedy. A [`Layout`] goes by the name of the program's option.
+        cause: String,
+    },
+}
+
+pub(super) fn refuse<T>(line: usize, cause: impl Into<String>) -> Result<T, ListError> {
+    Err(ListError::Refused { line, cause: cause.into() })
+}

@@ -1,0 +1,149 @@
+//! A number in hexadecimal words over several lines, as RFCs and other standards print it.
+
+use super::cells::{is_hex, value_of};
+use super::entry::{ListError, refuse};
+use super::found::Found;
+use super::records::check_length;
+use crate::formats::numbers::expression::{hex_word_size, is_digits, without_name};
+
+/// The usual size of a word. Decimal digits are never grouped in this way.
+const WORD: usize = 8;
+
+#[derive(Clone)]
+struct Block {
+    line: usize,
+    digits: String,
+    has_prefix: bool,
+    is_named: bool,
+    word_size: usize,
+    lines: usize,
+    /// The digits of the longest line, and the column at which the last one ends.
+    width: usize,
+    right_edge: usize,
+    /// The last line was full, so that more may follow.
+    is_open: bool,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct HexBlocks {
+    block: Option<Block>,
+    /// A block has ended in a full line, and no comment or name has come since.
+    may_resume: bool,
+    is_after_page_break: bool,
+    has_noticed: bool,
+}
+
+/// Is this a line of a block, and sure to be hexadecimal?
+pub(super) fn is_hex_block_line(text: &str) -> bool {
+    Block::start(0, text).is_some_and(|block| block.is_hex())
+}
+
+impl Block {
+    fn start(line: usize, text: &str) -> Option<Self> {
+        let value = value_of(text);
+        let words = value.strip_prefix("0x").unwrap_or(value).trim_start();
+        let word_size = hex_word_size(words)?;
+        let digits: String = words.split_whitespace().collect();
+        let block = Self {
+            line,
+            width: digits.len(),
+            digits,
+            has_prefix: words.len() < value.len(),
+            is_named: without_name(text.trim()) != text.trim(),
+            word_size,
+            lines: 1,
+            right_edge: text.trim_end().len(),
+            is_open: true,
+        };
+        (block.is_hex() || word_size == WORD).then_some(block)
+    }
+
+    fn is_hex(&self) -> bool {
+        self.has_prefix || !is_digits(&self.digits)
+    }
+
+    /// Adds the line if it belongs here, and says whether it does.
+    fn extend(&mut self, line: usize, text: &str) -> Result<bool, ListError> {
+        let words: Vec<_> =
+            text.trim_end().trim_end_matches([',', ';', '.']).split_whitespace().collect();
+        let Some((last, others)) = words.split_last() else { return Ok(false) };
+        let digits = words.concat();
+        let is_short_block = self.digits.len() <= 2 * WORD;
+        if !is_hex(&digits)
+            || (is_digits(last) && others.is_empty() && (is_short_block || !self.is_open))
+        {
+            return Ok(false);
+        }
+        let has_whole_words = others.iter().all(|word| word.len() == self.word_size)
+            && (last.len() == self.word_size
+                || (last.len() < self.word_size && !is_digits(&digits)));
+        // A name, or words set flush right, can make the first line the shorter one.
+        let may_widen =
+            self.lines == 1 && (self.is_named || text.trim_end().len() == self.right_edge);
+        if !self.is_open || !has_whole_words || (digits.len() > self.width && !may_widen) {
+            return unclear(line);
+        }
+        self.is_open = digits.len() >= self.width;
+        self.width = self.width.max(digits.len());
+        self.digits += &digits;
+        self.lines += 1;
+        check_length(self.line, self.digits.len()).map(|()| true)
+    }
+}
+
+impl HexBlocks {
+    pub fn is_idle(&self) -> bool {
+        self.block.is_none()
+    }
+
+    /// Takes the line if it is part of a block, and says whether it is.
+    pub fn take(&mut self, line: usize, text: &str, found: &mut Found) -> Result<bool, ListError> {
+        if let Some(block) = &mut self.block
+            && block.extend(line, text)?
+        {
+            return Ok(true);
+        }
+        self.interrupt(false, found);
+        self.block = Block::start(line, text);
+        let is_fresh = self.block.as_ref().is_some_and(|block| block.has_prefix || block.is_named);
+        let is_last_word = text.trim().len() == WORD && is_hex(text.trim());
+        if self.may_resume && ((self.block.is_some() && !is_fresh) || is_last_word) {
+            return unclear(line);
+        }
+        // An RFC has a footer and a running head between its pages.
+        let is_footer = text.contains("[Page ");
+        self.may_resume &= is_footer || self.is_after_page_break;
+        self.is_after_page_break = is_footer;
+        Ok(self.block.is_some())
+    }
+
+    /// Ends the block, at a mere gap or `for_good`.
+    pub fn interrupt(&mut self, for_good: bool, found: &mut Found) {
+        if let Some(block) = self.block.take() {
+            self.may_resume = block.is_open && block.digits.len() > 2 * WORD;
+            self.announce(&block, found);
+        }
+        self.may_resume &= !for_good;
+    }
+
+    fn announce(&mut self, block: &Block, found: &mut Found) {
+        if !block.is_hex() {
+            let cause = "these words of eight digits may be several numbers or one in hexadecimal; \
+                         give --split, or write `0x` before the first";
+            return found.bad(block.line, cause);
+        }
+        if !block.has_prefix && !std::mem::replace(&mut self.has_noticed, true) {
+            let last = block.line + block.lines - 1;
+            let notice =
+                format!("the words from here to line {last} are read as one hexadecimal number");
+            found.notice(block.line, notice);
+        }
+        found.cell(block.line, &format!("0x{}", block.digits));
+    }
+}
+
+fn unclear<T>(line: usize) -> Result<T, ListError> {
+    let cause = "this line may or may not continue the hexadecimal number above; --join reads all \
+                 as one number, and a comment line between them keeps them apart";
+    refuse(line, cause)
+}

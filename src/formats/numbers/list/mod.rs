@@ -1,0 +1,200 @@
+//! Files of numbers. The layout of a file is decided first, and every line is then read by it.
+//!
+//! Lines become [`records`]. A [`survey`] of them chooses a [`reading`], which is tried on the same
+//! records without computing any value, so that a refusal comes before the first entry.
+
+mod cells;
+mod comments;
+mod entry;
+mod found;
+mod hex_block;
+mod join;
+mod json;
+mod parameters;
+mod plain;
+mod primo_input;
+mod reading;
+mod records;
+mod rows;
+mod sieve;
+mod survey;
+mod table;
+mod wrapping;
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+use crate::formats::TextError;
+pub use entry::{Entry, Item, Layout, ListError};
+use found::Found;
+pub use parameters::dh_parameters_pem;
+use reading::Reading;
+use records::{Content, Record, Records};
+use survey::Survey;
+
+/// A stream's layout is decided from no more than about this many bytes of records.
+const MAX_SAMPLE: usize = 1 << 20;
+
+/// Reads the numbers of a file one by one, in memory that does not grow with the number of lines.
+///
+/// It knows plain lists, b-files, rows and tables, JSON, hexadecimal blocks, sieve files, PFGW's
+/// results, parameter files and Primo's input, in the encodings of [`read_text`](super::super::read_text).
+/// An error ends the reading.
+///
+/// ```
+/// use certiprime::formats::{DEFAULT_MAX_SIZE, Layout, NumberReader};
+///
+/// let file = std::io::Cursor::new("ABC $a*2^$b+1\n3 189\n5 127\n");
+/// let mut reader = NumberReader::whole(file, &Layout::Detect, DEFAULT_MAX_SIZE)?;
+/// assert_eq!(reader.total(), Some(2));
+/// let first = reader.next().unwrap()?;
+/// assert_eq!((first.line, first.text()), (2, Some("3*2^189+1")));
+/// # Ok::<(), certiprime::formats::ListError>(())
+/// ```
+pub struct NumberReader<'a> {
+    /// The records that a stream's layout was decided from.
+    sample: std::vec::IntoIter<Record>,
+    /// `None` after the end or an error.
+    records: Option<Records<'a>>,
+    reading: Reading,
+    found: Found,
+    total: Option<usize>,
+}
+
+impl<'a> NumberReader<'a> {
+    /// Decides the layout from all of a file, and so refuses it before giving any entry.
+    ///
+    /// Neither the file nor its decompressed content may exceed `max_size` bytes.
+    pub fn whole(
+        mut file: impl Read + Seek + Send + 'a,
+        layout: &Layout,
+        max_size: u64,
+    ) -> Result<Self, ListError> {
+        let start = SeekFrom::Start(file.stream_position().map_err(TextError::Io)?);
+        let mut survey = Survey::default();
+        each_record(&mut file, layout, max_size, |record| {
+            survey.add(&record);
+            Ok(())
+        })?;
+        let reading = survey.reading(layout)?;
+
+        file.seek(start).map_err(TextError::Io)?;
+        let (mut trial, mut found, mut total) = (reading.clone(), Found::default(), 0);
+        each_record(&mut file, layout, max_size, |record| {
+            trial.read(record, &mut found).map(|()| total += found.discard())
+        })?;
+        trial.finish(&mut found)?;
+        total += found.discard();
+
+        file.seek(start).map_err(TextError::Io)?;
+        let records = Some(Records::open(Box::new(file), layout, max_size)?);
+        Ok(Self { sample: Default::default(), records, reading, found, total: Some(total) })
+    }
+
+    /// Decides the layout from the first lines of a pipe: those that have arrived, and a few more
+    /// only if they leave it open. A later line that contradicts it ends the reading.
+    pub fn stream(
+        source: impl Read + Send + 'a,
+        layout: &Layout,
+        max_size: u64,
+    ) -> Result<Self, ListError> {
+        let mut records = Records::open(Box::new(source), layout, max_size)?;
+        let (mut survey, mut sample, mut size) = (Survey::default(), Vec::new(), 0);
+        while let Some(record) = records.next()? {
+            survey.add(&record);
+            size += size_of::<Record>();
+            if let Content::Text(text) | Content::Comment(text) = &record.content {
+                size += text.len();
+            }
+            sample.push(record);
+            if size > MAX_SAMPLE || (!records.has_more_at_hand() && survey.is_enough(layout)) {
+                break;
+            }
+        }
+        let reading = survey.reading(layout)?;
+
+        let (mut trial, mut found) = (reading.clone(), Found::default());
+        for record in &sample {
+            trial.read(record.clone(), &mut found)?;
+            found.discard();
+        }
+        if trial.is_plain() {
+            // The end of the pipe may be next, and shows a wrapped number for what it is.
+            trial.finish(&mut Found::default())?;
+        }
+        Ok(Self { sample: sample.into_iter(), records: Some(records), reading, found, total: None })
+    }
+
+    /// How many entries are numbers, groups or bad. It is not known for a stream.
+    pub fn total(&self) -> Option<usize> {
+        self.total
+    }
+
+    /// Is the next entry sure to come without waiting for a stream? If not, it is time to flush
+    /// the answers so far.
+    pub fn is_ready(&self) -> bool {
+        let Some(records) = &self.records else { return true };
+        let is_small_next = match self.sample.as_slice().first() {
+            Some(record) => matches!(record.content, Content::Small(_)),
+            None => records.small_at_hand().is_some(),
+        };
+        self.total.is_some() || !self.found.is_empty() || (is_small_next && self.reading.is_plain())
+    }
+
+    /// Reads one record, and says whether there was one.
+    fn advance(&mut self) -> Result<bool, ListError> {
+        let record = match (self.sample.next(), &mut self.records) {
+            (None, Some(records)) => records.next()?,
+            (record, _) => record,
+        };
+        match record {
+            Some(record) => self.reading.read(record, &mut self.found).map(|()| true),
+            None => self.reading.finish(&mut self.found).map(|()| false),
+        }
+    }
+}
+
+impl Iterator for NumberReader<'_> {
+    type Item = Result<Entry, ListError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.found.is_empty() && self.records.is_some() {
+            match self.advance() {
+                Ok(true) => {}
+                Ok(false) => self.records = None,
+                Err(error) => {
+                    self.records = None;
+                    self.found.discard();
+                    return Some(Err(error));
+                }
+            }
+        }
+        self.found.pop().map(Ok)
+    }
+}
+
+fn each_record(
+    source: impl Read + Send,
+    layout: &Layout,
+    max_size: u64,
+    mut visit: impl FnMut(Record) -> Result<(), ListError>,
+) -> Result<(), ListError> {
+    let mut records = Records::open(Box::new(source), layout, max_size)?;
+    while let Some(record) = records.next()? {
+        visit(record)?;
+    }
+    Ok(())
+}
+
+/// Reads all the numbers of a text, as [`NumberReader`] does with [`Layout::Detect`].
+///
+/// Blank lines and comments yield nothing. A text that is refused yields one [`Item::Bad`].
+pub fn read_numbers(text: &str) -> Vec<Entry> {
+    let reader = NumberReader::whole(io::Cursor::new(text), &Layout::Detect, u64::MAX);
+    reader.and_then(Iterator::collect).unwrap_or_else(|error| {
+        let (line, cause) = match error {
+            ListError::Refused { line, cause } => (line, cause),
+            ListError::Text(error) => (1, error.to_string()),
+        };
+        vec![Entry { line, item: Item::bad(cause), text: None }]
+    })
+}

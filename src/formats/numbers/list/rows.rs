@@ -1,0 +1,209 @@
+//! What the lines with several cells say about a file.
+//!
+//! `2 131` is an index and a value, two numbers, or 2131. Only the other lines can tell which.
+
+use std::collections::BTreeMap;
+
+use super::cells::{Row, is_formula, split};
+use super::entry::{ListError, refuse};
+use super::table::Form;
+use crate::arith::word::is_prime;
+use crate::formats::quote;
+
+/// Digit groups rise from each to the next this many times once in 8! = 40,320 numbers.
+const RISING_CELLS: usize = 8;
+/// Three groups that rise and are all prime are rarer than one number in 200.
+const RISING_PRIMES: usize = 3;
+
+pub(super) enum RowsAre {
+    /// Numbers in digit groups, and a few bad lines, in a plain list.
+    Incidental,
+    /// A b-file.
+    IndexAndValue,
+    /// Numbers with commas between them.
+    OneList,
+}
+
+struct FirstRow {
+    line: usize,
+    /// For messages.
+    quoted: String,
+    form: Form,
+    /// No single number stands above it.
+    opens_file: bool,
+    /// It holds two or more numbers, and is not just one with a remark.
+    has_numbers: bool,
+    /// It could be digit groups with a slip, or a decimal fraction.
+    could_be_one: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Rows {
+    first: Option<FirstRow>,
+    /// The first line of prose that has a number among its words.
+    first_prose: Option<(usize, String)>,
+    has_seen_single: bool,
+    /// The lines that also read as one number, those that do not, and prose above them all.
+    grouped: usize,
+    ungrouped: usize,
+    prose: usize,
+    /// How common each form is.
+    forms: BTreeMap<Form, usize>,
+    /// How many rows have two cells, the first of which counts up; and the last such index.
+    indexed: (usize, Option<i64>),
+    /// How many cells there are, how many rise above the one before, and how many of these are prime.
+    cells: usize,
+    rising: usize,
+    rising_primes: usize,
+    last_cell: u64,
+    has_words: bool,
+    has_padded_cell: bool,
+    /// How many rows end in a comma, and whether the last line of the file does.
+    open_ended: usize,
+    ends_open: bool,
+}
+
+impl Rows {
+    pub fn count(&self) -> usize {
+        self.grouped + self.ungrouped
+    }
+
+    /// The form that most rows have.
+    pub fn usual_form(&self) -> Option<Form> {
+        self.forms.iter().max_by_key(|&(_, count)| count).map(|(&form, _)| form)
+    }
+
+    pub fn note_single(&mut self) {
+        self.has_seen_single = true;
+        self.ends_open = false;
+    }
+
+    /// It is a title, unless the table has words in its rows.
+    pub fn add_prose(&mut self, line: usize, text: &str, row: &Row) {
+        self.prose += 1;
+        self.first_prose.get_or_insert_with(|| (line, quote(text)));
+        *self.forms.entry(Form::of(text, row.delimiter)).or_default() += 1;
+    }
+
+    pub fn add(&mut self, line: usize, text: &str, row: &Row, is_grouped: bool) {
+        let form = Form::of(text, row.delimiter);
+        // A row counts for more than any title.
+        *self.forms.entry(form).or_default() += 3;
+        self.first.get_or_insert_with(|| FirstRow {
+            line,
+            quoted: quote(text),
+            form,
+            opens_file: !self.has_seen_single,
+            has_numbers: row.numbers > 1,
+            could_be_one: could_be_one(text, row),
+        });
+        *if is_grouped { &mut self.grouped } else { &mut self.ungrouped } += 1;
+        self.has_words |= row.numbers < row.cells.len();
+        self.has_padded_cell |= row.has_padded_cell();
+        self.ends_open = text.ends_with(',');
+        self.open_ended += usize::from(self.ends_open);
+        self.follow_index(row);
+        row.cells.iter().for_each(|cell| self.follow_rise(cell));
+    }
+
+    fn follow_index(&mut self, row: &Row) {
+        let (count, last) = self.indexed;
+        if let [index, _] = row.cells[..]
+            && let Ok(index) = index.parse::<i64>()
+            && last.is_none_or(|last| last.checked_add(1) == Some(index))
+        {
+            self.indexed = (count + 1, Some(index));
+        }
+    }
+
+    fn follow_rise(&mut self, cell: &str) {
+        if self.rising == self.cells
+            && let Ok(value) = cell.parse()
+            && value > self.last_cell
+        {
+            // Past the bound, rising alone is proof enough.
+            let is_prime =
+                self.rising_primes == self.cells && (self.cells >= RISING_CELLS || is_prime(value));
+            self.rising_primes += usize::from(is_prime);
+            self.rising += 1;
+            self.last_cell = value;
+        }
+        self.cells += 1;
+    }
+
+    /// Do the cells look like a sorted list?
+    fn is_sorted(&self) -> bool {
+        let is_long = self.rising == self.cells && self.cells >= RISING_CELLS;
+        let is_primes = self.rising_primes == self.cells && self.cells >= RISING_PRIMES;
+        (is_long || is_primes) && !self.has_padded_cell
+    }
+
+    /// `singles` is how many lines hold one number, and `heading` is the line above the first.
+    pub fn judge(&self, singles: usize, heading: &str) -> Result<RowsAre, ListError> {
+        let Some(first) = &self.first else {
+            return match &self.first_prose {
+                Some((line, quoted)) if singles == 0 && self.prose > 1 => table(*line, quoted),
+                _ => Ok(RowsAre::Incidental),
+            };
+        };
+        let (count, delimiter) = (self.count(), first.form.delimiter);
+        // A file may be cut short in its last line.
+        let are_all_rows = first.opens_file && (singles == 0 || (singles == 1 && count > 2));
+        let is_indexed =
+            are_all_rows && count > 1 && self.indexed.0 == count && !self.has_padded_cell;
+        if is_indexed && matches!(delimiter, ' ' | '\t') {
+            return Ok(RowsAre::IndexAndValue);
+        }
+        let names = split(heading, delimiter);
+        let has_header = first.opens_file
+            && singles <= count
+            && !(self.has_padded_cell && self.ungrouped == 0)
+            && (names.len() == first.form.width || is_formula(heading));
+        if has_header && first.has_numbers | (count > 1) | (singles == 0) {
+            let cause = format!(
+                "this is a table under the heading {}; pick a column with --column NAME or \
+                 --column K, or take every cell with --split",
+                quote(heading)
+            );
+            return refuse(first.line, cause);
+        }
+        if self.is_one_list(first, singles) {
+            return Ok(RowsAre::OneList);
+        }
+        let are_incidental = match self.ungrouped {
+            0 => {
+                let is_wrapped = self.open_ended > 0 && first.opens_file && count + singles > 1;
+                let is_table = (self.is_sorted() && singles <= count) || (is_indexed && count > 2);
+                !is_wrapped && !is_table
+            }
+            rows => singles > rows || (singles == rows && !(first.opens_file && first.has_numbers)),
+        };
+        if are_incidental { Ok(RowsAre::Incidental) } else { table(first.line, &first.quoted) }
+    }
+
+    /// One row of numbers with commas, or several of which each runs on into the next.
+    fn is_one_list(&self, first: &FirstRow, singles: usize) -> bool {
+        let lines = self.count() + singles;
+        let runs_on = self.open_ended + 1 == lines && !self.ends_open && first.form.width > 2;
+        matches!(first.form.delimiter, ',' | ';')
+            && (lines == 1 || runs_on)
+            && self.ungrouped > 0
+            && (!first.could_be_one || self.is_sorted())
+            && !(self.has_words || self.has_padded_cell)
+    }
+}
+
+/// As `12,34`, `1234,567,891` and `12,34,567` could.
+fn could_be_one(text: &str, row: &Row) -> bool {
+    let lengths = || row.cells[1..].iter().map(|cell| cell.len());
+    let are_groups = lengths().all(|length| length <= 4) && lengths().any(|length| length == 3);
+    row.delimiter == ',' && !text.contains(", ") && (row.cells.len() == 2 || are_groups)
+}
+
+fn table<T>(line: usize, quoted: &str) -> Result<T, ListError> {
+    let cause = format!(
+        "{quoted} has several cells; take every cell of the file with --split, one column with \
+         --column K, or all the lines as one number with --join"
+    );
+    refuse(line, cause)
+}

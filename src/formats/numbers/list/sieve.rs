@@ -1,0 +1,203 @@
+//! Sieve files in the formats ABC, ABCD and NewPGen. A header gives expressions in `$a`, `$b`, …,
+//! and each later line gives values for them, or in ABCD what to add to the values before.
+
+use num_bigint::BigInt;
+
+use super::cells::is_prose;
+use super::entry::{Item, ListError, refuse};
+use super::found::Found;
+use super::records::check_length;
+use crate::formats::numbers::expression::{from_digits, is_colon_hex, is_digits, is_well_formed};
+use crate::formats::quote;
+
+/// In NewPGen's mask: n# takes the place of base^n.
+const PRIMORIAL: u32 = 0x40;
+/// Bits of the mask that say how the sieve ran, and nothing about the numbers.
+const SIEVING_BITS: u32 = 0x100 | 0x400;
+/// A header that joins more expressions than this is no constellation of primes.
+const MAX_EXPRESSIONS: usize = 64;
+
+#[derive(Clone)]
+struct Header {
+    expressions: Vec<String>,
+    variables: usize,
+    /// For ABCD, the values so far.
+    sums: Option<Vec<BigInt>>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Sieve {
+    header: Option<Header>,
+}
+
+/// Is this the header of a sieve file, understood or not?
+pub(super) fn is_sieve_header(line: &str) -> bool {
+    let is_abc = line.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("ABC"));
+    let mut fields = line.split(':');
+    let is_newpgen = fields.next().is_some_and(is_digits) && fields.count() >= 3;
+    (is_abc && line.contains('$')) || (is_newpgen && !is_colon_hex(line))
+}
+
+impl Sieve {
+    pub fn read(&mut self, line: usize, text: &str, found: &mut Found) -> Result<(), ListError> {
+        if is_sieve_header(text) {
+            let header = Header::parse(text).or_else(|cause| {
+                refuse(line, format!("the header {} is not understood: {cause}", quote(text)))
+            })?;
+            return self.header.insert(header).announce_sums(line, found);
+        }
+        let Some(header) = &mut self.header else {
+            if !is_prose(text) {
+                return refuse(line, format!("{} above the header is not understood", quote(text)));
+            }
+            found.title(line, text);
+            return Ok(());
+        };
+        let values: Vec<_> = text.split_whitespace().collect();
+        let numbers: Option<Vec<_>> = values.iter().map(|value| signed(value)).collect();
+        match (numbers.filter(|numbers| numbers.len() == header.variables), &mut header.sums) {
+            (Some(_), None) => header.announce(line, &values, found),
+            (Some(steps), Some(sums)) => {
+                sums.iter_mut().zip(steps).for_each(|(sum, step)| *sum += step);
+                header.announce_sums(line, found)
+            }
+            (None, _) => {
+                let (count, seen) = (header.variables, quote(text));
+                let item = Item::bad(format!(
+                    "{seen} is not the {count} integer(s) that the header takes"
+                ));
+                self.pass_over(line, &item).map(|()| found.item(line, item))
+            }
+        }
+    }
+
+    /// In ABCD every number depends on all the lines before it.
+    pub fn pass_over(&self, line: usize, item: &Item) -> Result<(), ListError> {
+        match (item, &self.header) {
+            (Item::Bad(error), Some(Header { sums: Some(_), .. })) => {
+                refuse(line, format!("{error}, and the lines below build on it"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Header {
+    fn parse(line: &str) -> Result<Self, String> {
+        let line = line.split("//").next().unwrap_or_default().trim();
+        let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        match keyword.to_ascii_uppercase().as_str() {
+            "ABC" => Self::new(rest, None),
+            "ABCD" => {
+                let parts = rest.strip_suffix(']').and_then(|rest| rest.split_once('['));
+                let (expressions, first) =
+                    parts.ok_or("ABCD ends in the first values, as in [3 189]")?;
+                let sums: Option<_> = first.split_whitespace().map(signed).collect();
+                Self::new(expressions, Some(sums.ok_or("its first values are not integers")?))
+            }
+            "ABC2" => {
+                Err("ABC2 describes a search; list its candidates under an ABC header".into())
+            }
+            _ if line.contains(':') => Self::new(&newpgen_expressions(line)?, None),
+            _ => Err("the formats that are read are ABC, ABCD and NewPGen".into()),
+        }
+    }
+
+    fn new(expressions: &str, sums: Option<Vec<BigInt>>) -> Result<Self, String> {
+        let indices = expressions.split('$').skip(1).map(variable);
+        let last = indices.collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max());
+        let variables = last.ok_or("its variables are written $a, $b, and so on")? + 1;
+        if sums.as_ref().is_some_and(|sums| sums.len() != variables) {
+            return Err(format!("it needs {variables} first value(s)"));
+        }
+        let expressions: Vec<String> =
+            expressions.split(['&', '|']).map(|e| e.trim().into()).collect();
+        if expressions.len() > MAX_EXPRESSIONS {
+            return Err(format!("it joins more than {MAX_EXPRESSIONS} expressions"));
+        }
+        let is_readable = |expression: &&String| {
+            ["1", "+1"].iter().any(|value| {
+                fill(expression, &vec![*value; variables]).is_ok_and(|text| is_well_formed(&text))
+            })
+        };
+        match expressions.iter().find(|expression| !is_readable(expression)) {
+            Some(expression) => {
+                Err(format!("{} is not an expression that can be read", quote(expression)))
+            }
+            None => Ok(Self { expressions, variables, sums }),
+        }
+    }
+
+    fn announce_sums(&self, line: usize, found: &mut Found) -> Result<(), ListError> {
+        let Some(sums) = &self.sums else { return Ok(()) };
+        let values: Vec<_> = sums.iter().map(BigInt::to_string).collect();
+        self.announce(line, &values.iter().map(String::as_str).collect::<Vec<_>>(), found)
+    }
+
+    fn announce(&self, line: usize, values: &[&str], found: &mut Found) -> Result<(), ListError> {
+        let longest = values.iter().map(|value| value.len()).max().unwrap_or(0);
+        for expression in &self.expressions {
+            check_length(line, expression.matches('$').count().saturating_mul(longest))?;
+            match fill(expression, values) {
+                Ok(text) => found.pfgw(line, &text),
+                Err(cause) => found.bad(line, cause),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The index of the variable whose letter starts the text.
+fn variable(text: &str) -> Option<usize> {
+    let letter = text.bytes().next().filter(u8::is_ascii_alphabetic)?;
+    Some(usize::from(letter.to_ascii_lowercase() - b'a'))
+}
+
+/// Values go in as text, since the `$c` of `$a*2^$b$c` brings its own sign.
+fn fill(expression: &str, values: &[&str]) -> Result<String, String> {
+    let mut pieces = expression.split('$');
+    let mut text = String::from(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        let value =
+            variable(piece).and_then(|index| values.get(index)).ok_or("a value is missing")?;
+        if text.ends_with(|c: char| c.is_ascii_digit()) && is_digits(value) {
+            return Err(format!(
+                "the value {} needs a sign, or it would run into the digits before it",
+                quote(value)
+            ));
+        }
+        text.extend([value, &piece[1..]]);
+    }
+    Ok(text)
+}
+
+fn signed(text: &str) -> Option<BigInt> {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let magnitude = BigInt::from(from_digits(Some(digits).filter(|d| is_digits(d))?, 10)?);
+    Some(if text.starts_with('-') { -magnitude } else { magnitude })
+}
+
+/// Translates `limit:mode:length:base:mask` to ABC.
+fn newpgen_expressions(line: &str) -> Result<String, String> {
+    let fields: Vec<_> = line.split(':').map(str::trim).collect();
+    let (mode, base, mask) = match fields[..] {
+        [_, mode, _, base] if is_digits(base) => (mode, base, Some(0)),
+        [_, mode, _, base, mask] if is_digits(base) => (mode, base, mask.parse::<u32>().ok()),
+        _ => return Err("NewPGen's header is limit:mode:length:base:mask".into()),
+    };
+    let (signs, bits): (&[char], u32) = match mode {
+        "P" => (&['+'], 1),
+        "M" => (&['-'], 2),
+        "T" => (&['+', '-'], 3),
+        _ => return Err("of NewPGen's modes, P, M and T are read; use an ABC header".into()),
+    };
+    let mask = mask.filter(|mask| [0, bits].contains(&(mask & !(PRIMORIAL | SIEVING_BITS))));
+    let power = match mask
+        .ok_or("its mask stands for another form than its mode; use an ABC header")?
+        & PRIMORIAL
+    {
+        0 => format!("{base}^$b"),
+        _ => "$b#".into(),
+    };
+    Ok(signs.iter().map(|sign| format!("$a*{power}{sign}1")).collect::<Vec<_>>().join("&"))
+}
