@@ -130,7 +130,8 @@ fn plain_lists_keep_their_readings() {
     assert_read(&[
         ("1 000 003\n1 000 033\n", "", "1000003;1000033"),
         ("Large primes\n1 009\n2 003\n", "", "1009;2003"),
-        ("1,229\n7,919\n", "", "1229;7919"),
+        ("# Primes, from a book\n1,229\n7,919\n", "", "1229;7919"),
+        ("12345 67890 1\n\n98765 43210 7\n", "", "12345678901;98765432107"),
         ("prime\n\"1,229\"\n\"2,333\"\n\"3,119\"\n", "", "1229;2333;3119"),
         ("97,\n101,\n103\n", "", "97;101;103"),
         ("97\n-7\n+11\n2^5-1\n-3\n0\n007\n", "", "97;-7;11;31;-3;0;7"),
@@ -201,6 +202,10 @@ fn tables_are_refused_until_an_option_settles_them() {
         "12,34,567\n",
         "12,34\n",
         "1,000,03\n",
+        "id,code\n1,007\n2,013\n",
+        "Sieved for k*2^n+1\n3 189\n3 201\n",
+        "1000:P:2\n3 189\n3 201\n",
+        &"3 189\n5 127\n".repeat(40),
         "12345678 90123456 78901234\n",
     ];
     assert_refused(&tables.map(|text| (text, "", "--split")));
@@ -224,11 +229,13 @@ fn options_pick_cells() {
         ("Table of 100 primes\nmr 20 97\nmr - 101\nmr 9 103\n", "--column 3", "97;101;103"),
         ("prime\n1,009\n97\n", "--column prime", "1009;97"),
         ("2,3,5\n7,11,13\n17\n", "--column 3", "5;13"),
+        (";p;q\n0;97;101\n", "--column q", "101"),
         ("2^n-1\n3\n7\n", "--column 1", "3;7"),
     ]);
     assert_refused(&[
         ("a,b\n2,3\n", "--column c", "no column is named `c`"),
         ("a,a\n2,3\n", "--column a", "several columns"),
+        ("#  prime\n1 229\n", "--column prime", "2 cells and the heading 1"),
         ("2,3\n", "--column 3", "past the last"),
         ("2,3\n", "--column 0", "counts from 1"),
         ("n,p\n1,1,009\n", "--column p", "3 cells and the heading 2"),
@@ -250,6 +257,9 @@ fn a_wrapped_number_is_never_taken_silently_for_a_list() {
             }
         }
     }
+    assert_refused(&[("68647 97660 13060 97149\n81900 79908 1\n", "", "--join")]);
+    let named = format!("M521\n{}", wrapped(&natural("2^521-1").to_string(), 79));
+    assert_refused(&[(&named, "", "--join")]);
     let broken = [
         "2^256 -\n2^224 + 1",
         "2^256\n - 2^224 + 1",
@@ -340,6 +350,7 @@ fn sieve_files_fill_in_their_headers() {
     assert_refused(&[
         ("ABC2 $a*2^100+1\na: from 1 to 9\n", "", "ABC2"),
         ("ABC $a*2^n+1\n3\n", "", "not understood"),
+        ("XYZ 2^$a-1\n7\n", "", "not understood"),
         ("ABC $a%7\n3\n", "", "not understood"),
         ("ABCD 3*2^$a+1\n3\n", "", "first values"),
         ("ABCD 3*2^$a+1 [1]\n1 x\n2\n", "", "build on it"),

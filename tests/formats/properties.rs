@@ -1,12 +1,15 @@
 //! What must hold for any input at all. The fuzz targets and the replay test share this file.
 
+use std::io::Cursor;
+
 use certiprime::certificate::{Curve, Evidence, Factor, Proof, Step};
-use certiprime::formats::{self, Format, Item};
+use certiprime::formats::{self, Format, Item, Layout, NumberReader};
 use certiprime::{BigUint, Certificate, Conclusion, verify};
 
 /// Longer numbers only make each run slow.
 const MAX_VERIFIED_BITS: u64 = 600;
 const MAX_SIZE: u64 = 1 << 16;
+const MAX_ENTRIES: usize = 40;
 
 /// Decoding and parsing do not panic, and a value survives being written in decimal.
 pub fn expression(bytes: &[u8]) {
@@ -22,6 +25,49 @@ pub fn expression(bytes: &[u8]) {
             let again = formats::parse_number(&number.value.to_string());
             assert_eq!(again.unwrap().value, number.value);
         }
+    }
+}
+
+/// In the layout that the first byte picks, a file is refused before its first entry or not at all.
+/// Every number is one that the file spells, and a stream gives the same.
+pub fn list(bytes: &[u8]) {
+    let Some((choice, bytes)) = bytes.split_first() else { return };
+    let layout = match choice {
+        b'1' | b'2' | b'p' => Layout::Column(char::from(*choice).into()),
+        b's' => Layout::Split,
+        b'j' => Layout::Join,
+        b'f' => Layout::Factors,
+        _ => Layout::Detect,
+    };
+    let Ok(reader) = NumberReader::whole(Cursor::new(bytes), &layout, MAX_SIZE) else {
+        return NumberReader::stream(bytes, &layout, MAX_SIZE)
+            .into_iter()
+            .flatten()
+            .take(MAX_ENTRIES)
+            .for_each(drop);
+    };
+    let total = reader.total().unwrap();
+    let entries: Vec<_> = reader.take(MAX_ENTRIES).map(Result::unwrap).collect();
+    let counted = entries.iter().filter(|e| !matches!(e.item, Item::Title(_) | Item::Notice(_)));
+    assert!(entries.len() == MAX_ENTRIES || counted.count() == total);
+
+    let Ok(text) = formats::read_text(bytes, MAX_SIZE) else { return };
+    // These put a number together from pieces, or decode it.
+    let is_assembled = layout == Layout::Join || text.contains(['\\', '$', ':', '\u{2}', '-']);
+    for entry in &entries {
+        let Item::Number(number) = &entry.item else { continue };
+        if let Some(written) = entry.text() {
+            assert!(!written.contains(char::is_control));
+        } else if !is_assembled && number.value.bits() <= MAX_VERIFIED_BITS {
+            let line = text.lines().skip(entry.line - 1);
+            let mut runs = line.flat_map(|line| line.split(|c: char| !c.is_ascii_alphanumeric()));
+            assert!(runs.any(|run| run.contains(&number.value.to_string())), "{entry:?}");
+        }
+    }
+    // A short stream that has arrived in one piece is seen whole.
+    if bytes.ends_with(b"\n") && bytes.len() < 4096 && text.as_bytes() == bytes {
+        let stream = NumberReader::stream(bytes, &layout, MAX_SIZE).unwrap();
+        assert_eq!(stream.take(MAX_ENTRIES).map(Result::unwrap).collect::<Vec<_>>(), entries);
     }
 }
 

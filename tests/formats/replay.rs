@@ -5,8 +5,9 @@ use crate::{files_in, properties, tests_path};
 type Property = fn(&[u8]);
 
 fn inputs() -> impl Iterator<Item = (Property, Vec<u8>)> {
-    let targets: [(&str, Property); 7] = [
+    let targets: [(&str, Property); 8] = [
         ("expression", properties::expression),
+        ("list", properties::list),
         ("json", properties::certificates),
         ("primo", properties::certificates),
         ("pari", properties::certificates),

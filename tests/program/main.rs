@@ -4,6 +4,7 @@
 
 mod commands;
 mod corpus;
+mod damaged;
 mod files;
 #[cfg(all(unix, feature = "mpi"))]
 mod mpi;

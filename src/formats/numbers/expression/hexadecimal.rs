@@ -57,9 +57,11 @@ pub(super) fn missing_prefix(text: &str) -> Option<NumberError> {
     let digits = text.trim().trim_start_matches('$');
     let is_hex = !digits.is_empty() && digits.bytes().all(|c| c.is_ascii_hexdigit());
     let is_marked = text.contains('$') || !is_digits(digits);
-    // `0b12` is mistyped binary, and `97f` or `97d` may be a floating-point literal.
-    let is_other = digits.starts_with("0b")
-        || digits.strip_suffix(['f', 'd', 'F', 'D']).is_some_and(is_digits);
+    // `0b12` is mistyped binary, `97f` a floating-point literal, and `C30` a name.
+    let is_name =
+        digits.len() <= 4 && digits.get(1..).is_some_and(is_digits) && !text.contains('$');
+    let is_float = digits.strip_suffix(['f', 'd', 'F', 'D']).is_some_and(is_digits);
+    let is_other = digits.starts_with("0b") || is_float || is_name;
     (is_hex && is_marked && !is_other).then(|| {
         let (seen, meant) = (quote(text.trim()), quote(&format!("0x{digits}")));
         NumberError::at(

@@ -11,7 +11,7 @@ use super::arithmetic::Calculator;
 use super::sequences::{Lucas, Sequence};
 use crate::arith::word;
 
-/// A tenth of what the expression itself may cost. It reaches terms of some 300,000 bits.
+/// A tenth of what the expression itself may cost.
 const MAX_WORK: f64 = 1e8;
 /// A number of one word is factored faster than its form is studied.
 pub(super) const SMALL_BITS: u64 = 64;

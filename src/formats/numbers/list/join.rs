@@ -1,7 +1,7 @@
 //! One number over many lines. Only a name, as in `q = ...` or `q:`, starts another.
 
 use super::cells::{is_hex, is_prose};
-use super::entry::{Item, ListError};
+use super::entry::{Item, ListError, refuse};
 use super::found::Found;
 use super::records::{Content, check_length};
 use crate::formats::numbers::expression::{is_digits, without_name};
@@ -28,7 +28,7 @@ impl Join {
             Content::Item(item) => {
                 match &*item {
                     // Without this line the others are not the number.
-                    Item::Bad(error) => return super::entry::refuse(line, error.to_string()),
+                    Item::Bad(error) => return refuse(line, error.to_string()),
                     Item::Notice(_) => {}
                     _ => self.finish(found)?,
                 }

@@ -12,9 +12,9 @@ use super::wrapping::Wrapping;
 use crate::formats::numbers::expression::{is_digits, is_well_formed, without_name};
 use crate::formats::quote;
 
-/// What PFGW and LLR print after a number.
-const VERDICTS: [&str; 6] =
-    [" is composite", " is prime", " is not prime", " has factors", " trivially factors", " is "];
+/// What PFGW and LLR print after a number, other than a probable prime.
+const VERDICTS: [&str; 5] =
+    [" is composite", " is prime", " is not prime", " has factors", " trivially factors"];
 
 #[derive(Clone, Default)]
 pub(super) struct Plain {
@@ -34,13 +34,12 @@ pub(super) struct Plain {
 
 /// The number that a line such as `10^100+267 is 3-PRP!` is about.
 pub(super) fn tested_number(line: &str) -> Option<&str> {
-    let (number, verdict) = VERDICTS.iter().find_map(|&verdict| {
-        let (number, rest) = line.split_once(verdict)?;
-        Some((number.trim(), if verdict == " is " { rest } else { "PRP" }))
-    })?;
+    let is_probable =
+        |&(_, rest): &(&str, &str)| rest.contains("PRP") || rest.contains("probable prime");
+    let certain = VERDICTS.iter().find_map(|verdict| line.split_once(verdict));
+    let number = certain.or_else(|| line.split_once(" is ").filter(is_probable))?.0.trim();
     let is_one_word = !number.contains(' ') && number.contains(|c: char| c.is_ascii_digit());
-    let is_verdict = verdict.contains("PRP") || verdict.contains("probable prime");
-    (is_verdict && (is_one_word || is_well_formed(number))).then_some(number)
+    (is_one_word || is_well_formed(number)).then_some(number)
 }
 
 impl Plain {

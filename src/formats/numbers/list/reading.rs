@@ -1,6 +1,6 @@
 //! The ways to read a file, one for each layout. Each takes the records in order.
 
-use super::entry::ListError;
+use super::entry::{Item, ListError};
 use super::found::Found;
 use super::join::Join;
 use super::json::Json;
@@ -32,6 +32,7 @@ impl Reading {
             (Self::Join(join), content) => return join.read(line, content, found),
             (Self::Table(table), Content::Comment(words)) => table.read_comment(&words),
             (_, Content::Comment(_)) => {}
+            (Self::PrimoInput(_), Content::Item(item)) if matches!(*item, Item::Title(_)) => {}
             (reading, Content::Item(item)) => {
                 if let Self::Sieve(sieve) = reading {
                     sieve.pass_over(line, &item)?;

@@ -99,7 +99,9 @@ impl<'a> Records<'a> {
         if self.above.0 + 1 == line && divides_line_above(trimmed, &self.above.1) {
             self.push(line, Content::Text(trimmed.replacen("//", "/", 1)));
         } else if is_comment_line(trimmed) || unwrap_cell(trimmed).is_empty() {
-            let words = trimmed.trim_start_matches(['#', '/', '\\', ';', '%', ' ']);
+            let words = trimmed.trim_start_matches(['#', '/', '\\', '%', ' ']);
+            // With no space after it, `;` may be the empty first cell of a table's header.
+            let words = words.strip_prefix("; ").unwrap_or(words);
             self.push(line, Content::Comment(words.into()));
         } else if is_certificate_line(trimmed) {
             return refuse(line, "this is a certificate, not a list of numbers");

@@ -10,10 +10,12 @@ use super::table::Form;
 use crate::arith::word::is_prime;
 use crate::formats::quote;
 
-/// Digit groups rise from each to the next this many times once in 8! = 40,320 numbers.
+/// Digit groups are in rising order once in 8! = 40,320 files, if there are this many.
 const RISING_CELLS: usize = 8;
-/// Three groups that rise and are all prime are rarer than one number in 200.
+/// Digit groups are seldom prime, and seldom rise too.
 const RISING_PRIMES: usize = 3;
+/// One digit group in ten starts with 0, so this many do not once in 850 files.
+const UNPADDED_CELLS: usize = 64;
 
 pub(super) enum RowsAre {
     /// Numbers in digit groups, and a few bad lines, in a plain list.
@@ -64,6 +66,11 @@ pub(super) struct Rows {
 }
 
 impl Rows {
+    /// Are there rows, and nothing but rows that could be digit groups?
+    pub fn are_all_grouped(&self) -> bool {
+        self.grouped > 0 && self.ungrouped == 0 && !self.has_padded_cell && !self.has_seen_single
+    }
+
     pub fn count(&self) -> usize {
         self.grouped + self.ungrouped
     }
@@ -154,12 +161,7 @@ impl Rows {
         if is_indexed && matches!(delimiter, ' ' | '\t') {
             return Ok(RowsAre::IndexAndValue);
         }
-        let names = split(heading, delimiter);
-        let has_header = first.opens_file
-            && singles <= count
-            && !(self.has_padded_cell && self.ungrouped == 0)
-            && (names.len() == first.form.width || is_formula(heading));
-        if has_header && first.has_numbers | (count > 1) | (singles == 0) {
+        if first.opens_file && singles <= count && self.is_header(heading, first, singles) {
             let cause = format!(
                 "this is a table under the heading {}; pick a column with --column NAME or \
                  --column K, or take every cell with --split",
@@ -173,12 +175,27 @@ impl Rows {
         let are_incidental = match self.ungrouped {
             0 => {
                 let is_wrapped = self.open_ended > 0 && first.opens_file && count + singles > 1;
-                let is_table = (self.is_sorted() && singles <= count) || (is_indexed && count > 2);
+                let lacks_zeros = self.cells - count >= UNPADDED_CELLS && !self.has_padded_cell;
+                let are_cells = singles <= count && (self.is_sorted() || lacks_zeros);
+                let is_table = are_cells || (is_indexed && count > 2);
                 !is_wrapped && !is_table
             }
             rows => singles > rows || (singles == rows && !(first.opens_file && first.has_numbers)),
         };
         if are_incidental { Ok(RowsAre::Incidental) } else { table(first.line, &first.quoted) }
+    }
+
+    /// Does this line name the columns, as opposed to being a title?
+    fn is_header(&self, heading: &str, first: &FirstRow, singles: usize) -> bool {
+        let Form { delimiter, width } = first.form;
+        let names = split(heading, delimiter);
+        let is_sentence = heading.contains(", ") && names.iter().any(|name| name.contains(' '));
+        let are_groups = self.ungrouped == 0;
+        let fits = names.len() == width && !(are_groups && is_sentence);
+        let has_formula = is_formula(heading) || heading.split_whitespace().any(is_formula);
+        let is_stray_row = !first.has_numbers && self.count() == 1 && singles > 0;
+        let is_title = are_groups && self.has_padded_cell && (delimiter == ' ' || !fits);
+        (fits || (has_formula && !self.is_one_list(first, singles))) && !is_stray_row && !is_title
     }
 
     /// One row of numbers with commas, or several of which each runs on into the next.

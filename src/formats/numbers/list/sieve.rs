@@ -35,7 +35,12 @@ pub(super) fn is_sieve_header(line: &str) -> bool {
     let is_abc = line.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("ABC"));
     let mut fields = line.split(':');
     let is_newpgen = fields.next().is_some_and(is_digits) && fields.count() >= 3;
-    (is_abc && line.contains('$')) || (is_newpgen && !is_colon_hex(line))
+    // In LaTeX a dollar also closes a formula, and then no letter follows it.
+    let has_variables =
+        line.contains("$a") && line.split('$').skip(1).all(|rest| variable(rest).is_some());
+    (is_abc && line.contains('$'))
+        || (has_variables && line.contains(['^', '*', '#', '!']))
+        || (is_newpgen && !is_colon_hex(line))
 }
 
 impl Sieve {
@@ -98,7 +103,7 @@ impl Header {
             "ABC2" => {
                 Err("ABC2 describes a search; list its candidates under an ABC header".into())
             }
-            _ if line.contains(':') => Self::new(&newpgen_expressions(line)?, None),
+            _ if !line.contains('$') => Self::new(&newpgen_expressions(line)?, None),
             _ => Err("the formats that are read are ABC, ABCD and NewPGen".into()),
         }
     }

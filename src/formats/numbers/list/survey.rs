@@ -38,6 +38,8 @@ pub(super) struct Survey {
     heading: String,
     /// A line above the numbers such as `k*2^n+1`.
     formula: Option<(usize, String)>,
+    /// A line above the numbers that is neither one of them nor words.
+    unreadable: Option<(usize, String)>,
     /// A number without a name has been seen.
     is_under_way: bool,
     /// The lines that hold one number.
@@ -96,6 +98,8 @@ impl Survey {
             Shape::Single if !self.is_under_way => {
                 if is_formula(text) {
                     self.formula = Some((line, text.into()));
+                } else if !is_title {
+                    self.unreadable = Some((line, text.into()));
                 }
                 self.heading = text.into();
             }
@@ -157,17 +161,20 @@ impl Survey {
             Some(Kind::HexBlocks) => return Ok(Reading::Plain(Plain::new(true, false))),
             None => {}
         }
-        if let (Some((line, formula)), true) = (&self.formula, self.is_under_way) {
+        let unreadable = self.unreadable.as_ref().filter(|_| self.rows.are_all_grouped());
+        if let (Some((line, header)), true) =
+            (self.formula.as_ref().or(unreadable), self.is_under_way)
+        {
             let cause = format!(
                 "the header {} is not understood, and the lines below may be values to put into \
                  it; write it as `ABC` and an expression in $a, $b, or take a column as it stands \
-                 with --column K",
-                quote(formula)
+                 with --column K, or every cell with --split",
+                quote(header)
             );
             return refuse(*line, cause);
         }
         if let (count @ 2.., Some(line)) = self.bare_hex
-            && (1..=count).contains(&self.singles)
+            && (1..=4 * count).contains(&self.singles)
         {
             let cause = "the lines look like hexadecimal without its prefix; write `0x` before \
                          each number, or give --join if they are one";

@@ -137,7 +137,10 @@ impl Table {
             _ => (text, self.form),
         };
         match form {
-            _ if self.is_under_way && self.header.len() == 1 => vec![unwrap_cell(text)],
+            // Under a single name, a comma can only group digits.
+            Some(Form { delimiter: ',', .. }) if self.is_under_way && self.header.len() == 1 => {
+                vec![unwrap_cell(text)]
+            }
             // The count shows that a dash is a cell of its own, and no minus between two.
             Some(Form { delimiter: ' ', width })
                 if !text.contains('"') && text.split_whitespace().count() == width =>

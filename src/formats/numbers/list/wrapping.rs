@@ -27,6 +27,8 @@ struct Digits {
     ends_composite: bool,
     is_hex: bool,
     is_grouped: bool,
+    /// Its groups are the fives or tens in which long numbers are printed over many lines.
+    is_in_blocks: bool,
     /// It has a name or `0x`, and so continues nothing.
     is_marked: bool,
 }
@@ -42,6 +44,7 @@ impl Digits {
             ends_composite: !digits.ends_with(['1', '3', '7', '9']),
             is_hex: bare.len() < value.len() || !is_digits(&digits),
             is_grouped: digits.len() < bare.len(),
+            is_in_blocks: matches!(bare.find(' '), Some(5 | 10)) && is_digits(&digits),
             is_marked: bare.len() < value.len() || without_name(line.trim()) != line.trim(),
         })
     }
@@ -64,6 +67,7 @@ pub(super) struct Wrapping {
     run: Option<Run>,
     /// The line above holds a number, or an attempt at one.
     is_in_paragraph: bool,
+    is_after_digits: bool,
     is_after_expression: bool,
     is_after_operator: bool,
     has_noticed: bool,
@@ -76,11 +80,12 @@ impl Wrapping {
         value: u128,
         found: &mut Found,
     ) -> Result<(), ListError> {
-        let may_start_run = !self.is_in_paragraph && value >= 10u128.pow(MIN_WIDTH as u32 - 1);
+        let may_start_run = !self.is_after_digits && value >= 10u128.pow(MIN_WIDTH as u32 - 1);
         if may_start_run || self.run.is_some() || self.is_after_expression {
             return self.add(line, &value.to_string(), found);
         }
         self.is_in_paragraph = true;
+        self.is_after_digits = true;
         Ok(())
     }
 
@@ -90,14 +95,16 @@ impl Wrapping {
         let may_start = match (self.run.take(), digits) {
             (Some(run), Some(digits)) if !digits.is_marked => self.extend(run, digits, found)?,
             (Some(run), _) => self.judge(&run, found).map(|()| true)?,
-            (None, _) => !self.is_in_paragraph || digits.is_some_and(|digits| digits.is_marked),
+            (None, _) => !self.is_after_digits || digits.is_some_and(|digits| digits.is_marked),
         };
-        if let Some(first) = digits.filter(|digits| may_start && digits.count >= MIN_WIDTH) {
+        let is_wide = |digits: &Digits| digits.count >= MIN_WIDTH || digits.is_in_blocks;
+        if let Some(first) = digits.filter(|digits| may_start && is_wide(digits)) {
             let (width, has_composite_line) = (first.count, first.ends_composite);
             self.run =
                 Some(Run { line, first, width, full_lines: 1, has_composite_line, tail: None });
         }
         self.is_in_paragraph = true;
+        self.is_after_digits = digits.is_some_and(|digits| !digits.is_hex || digits.is_marked);
         Ok(())
     }
 
@@ -151,7 +158,8 @@ impl Wrapping {
         let cannot_start = (next.starts_with_zero && !run.first.starts_with_zero && next.count > 1)
             || (next.is_hex && (is_long || run.first.is_hex))
             || (run.first.is_hex && !run.first.is_marked)
-            || (is_second && is_long);
+            || (is_second && is_long)
+            || (run.first.is_in_blocks && (next.is_in_blocks || run.width >= MIN_WIDTH));
         if cannot_start {
             return wrapped(run.line);
         }
@@ -189,6 +197,6 @@ impl Wrapping {
 
 fn wrapped<T>(line: usize) -> Result<T, ListError> {
     let cause = "this looks like one number over several lines; --join reads it as one, and \
-                 --split reads each by itself";
+                 a blank line between two numbers keeps them apart";
     refuse(line, cause)
 }
