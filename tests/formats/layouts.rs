@@ -1,98 +1,11 @@
-//! Files as people bring them. Each is read whole and as a stream, in several encodings.
+//! Files as people bring them.
 
 use std::io::Cursor;
 
-use certiprime::BigInt;
-use certiprime::formats::{DEFAULT_MAX_SIZE, Item, Layout, ListError, NumberReader, parse_number};
+use certiprime::formats::{DEFAULT_MAX_SIZE, Item, Layout, NumberReader, parse_number};
 
-use crate::text::{gzip, utf16};
+use crate::outcome::{Outcome, assert_read, assert_refused, read, read_whole, values};
 use crate::{assert_says, natural, tests_path};
-
-#[derive(Debug, Default, PartialEq)]
-struct Outcome {
-    values: Vec<BigInt>,
-    errors: Vec<String>,
-    notices: String,
-    refusal: Option<String>,
-}
-
-fn collect(reader: Result<NumberReader, ListError>) -> Outcome {
-    let mut outcome = Outcome::default();
-    let reader = match reader {
-        Ok(reader) => reader,
-        Err(error) => return Outcome { refusal: Some(error.to_string()), ..outcome },
-    };
-    let total = reader.total();
-    for entry in reader {
-        match entry.map(|entry| entry.item) {
-            Ok(Item::Number(number)) => outcome.values.push(number.value),
-            Ok(Item::Group(p)) => outcome.values.push(p.into()),
-            Ok(Item::Bad(error)) => outcome.errors.push(error.to_string()),
-            Ok(Item::Notice(notice)) => outcome.notices += &notice,
-            Ok(_) => {}
-            Err(error) => outcome.refusal = Some(error.to_string()),
-        }
-    }
-    assert!(total.is_none_or(|total| total == outcome.values.len() + outcome.errors.len()));
-    outcome
-}
-
-fn layout(option: &str) -> Layout {
-    match option {
-        "" => Layout::Detect,
-        "--split" => Layout::Split,
-        "--join" => Layout::Join,
-        _ => Layout::Column(option.strip_prefix("--column ").unwrap().into()),
-    }
-}
-
-fn read_whole(bytes: &[u8], option: &str) -> Outcome {
-    collect(NumberReader::whole(Cursor::new(bytes), &layout(option), DEFAULT_MAX_SIZE))
-}
-
-/// Neither the encoding nor coming through a pipe changes the outcome.
-#[track_caller]
-fn read(bytes: &[u8], option: &str) -> Outcome {
-    let outcome = read_whole(bytes, option);
-    let mut variants = vec![bytes.to_vec(), gzip(bytes)];
-    if let Ok(text) = str::from_utf8(bytes) {
-        let ended = format!("{}\n", text.trim_end_matches('\n'));
-        let windows = format!("\u{feff}{}", ended.replace('\n', "\r\n"));
-        assert_eq!(read_whole(text.trim_end().as_bytes(), option), outcome, "{text}");
-        variants = vec![utf16(&windows, u16::to_le_bytes), windows.into(), gzip(ended.as_bytes())];
-    }
-    for variant in variants {
-        assert_eq!(read_whole(&variant, option), outcome);
-        let piped = collect(NumberReader::stream(&variant[..], &layout(option), DEFAULT_MAX_SIZE));
-        assert_eq!(piped, outcome, "as a stream: {}", String::from_utf8_lossy(bytes));
-    }
-    outcome
-}
-
-fn values(list: &str) -> Vec<BigInt> {
-    let items = list.split(';').filter(|item| !item.is_empty());
-    items.map(|item| parse_number(item).unwrap().value).collect()
-}
-
-/// Each case is a text, an option and the numbers that it holds.
-#[track_caller]
-fn assert_read(cases: &[(&str, &str, &str)]) {
-    for (text, option, expected) in cases {
-        let outcome = read(text.as_bytes(), option);
-        let is_clean = outcome.errors.is_empty() && outcome.refusal.is_none();
-        assert!(is_clean && outcome.values == values(expected), "{text} {option}: {outcome:?}");
-    }
-}
-
-/// Each case is a text, an option and what the refusal says.
-#[track_caller]
-fn assert_refused(cases: &[(&str, &str, &str)]) {
-    for (text, option, expected) in cases {
-        let outcome = read_whole(text.as_bytes(), option);
-        assert!(outcome.values.is_empty(), "{text} {option}: {outcome:?}");
-        assert_says(outcome.refusal.unwrap_or(outcome.errors.concat()), expected);
-    }
-}
 
 /// The digits of a number in lines of this width.
 fn wrapped(digits: &str, width: usize) -> String {
@@ -133,6 +46,9 @@ fn plain_lists_keep_their_readings() {
         ("# Primes, from a book\n1,229\n7,919\n", "", "1229;7919"),
         ("12345 67890 1\n\n98765 43210 7\n", "", "12345678901;98765432107"),
         ("prime\n\"1,229\"\n\"2,333\"\n\"3,119\"\n", "", "1229;2333;3119"),
+        ("1,234,567,891,\n2,147,483,647,\n", "", "1234567891;2^31-1"),
+        ("0xFFFFFFFF FFFFFFFF FFFFFFFF FFFFFF61\n97\n", "", "2^128-159;97"),
+        (&format!("0x7{}\n{}", "F".repeat(31), u128::MAX), "", "2^127-1;2^128-1"),
         ("97,\n101,\n103\n", "", "97;101;103"),
         ("97\n-7\n+11\n2^5-1\n-3\n0\n007\n", "", "97;-7;11;31;-3;0;7"),
         ("2^127 -1\n2 * 1,009 + 1\nPhi(3, 10)\nC(300,100)\n", "", "2^127-1;2019;111;C(300, 100)"),
@@ -145,7 +61,7 @@ fn plain_lists_keep_their_readings() {
 
 #[test]
 fn groups_that_could_be_several_numbers_get_a_notice() {
-    for text in ["2 131", "1,234,567,891\n97", "3 189\n3 201\n5 127"] {
+    for text in ["2 131", "(2,131)", "1,234,567,891\n97", "3 189\n3 201\n5 127"] {
         assert_says(read(text.as_bytes(), "").notices, "--split");
     }
     for text in ["1,000,003", "\"1,229\"", "1_229", "97\n101"] {
@@ -343,6 +259,7 @@ fn sieve_files_fill_in_their_headers() {
         ("ABC $a*$b^$c$d // sieved to 10^9\n3 2 5 +1\n3\t2 6 -1\n", "", "97;191"),
         ("ABC $a#+1 | $A!-1\n5\nABC Phi($a,$b)\n3 100\n", "", "31;119;10101"),
         ("ABCD $a*2^$b-1 [3 4]\n2 0\n-2 2\nABCD 5*2^$a+1 [1]\n2\n", "", "47;79;191;11;41"),
+        ("ABC 2^$a-1 // 1000\n7\n", "", "127"),
         ("1000:M:1:10:258\n3 2\n", "", "299"),
         ("1000:T:0:2:3\n3 2\n", "", "13;11"),
         ("1000:P:0:2:65\n2 5\n", "", "61"),
@@ -350,6 +267,7 @@ fn sieve_files_fill_in_their_headers() {
     assert_refused(&[
         ("ABC2 $a*2^100+1\na: from 1 to 9\n", "", "ABC2"),
         ("ABC $a*2^n+1\n3\n", "", "not understood"),
+        ("ABC 2^a-1\n7\n", "", "$a, $b"),
         ("XYZ 2^$a-1\n7\n", "", "not understood"),
         ("ABC $a%7\n3\n", "", "not understood"),
         ("ABCD 3*2^$a+1\n3\n", "", "first values"),

@@ -5,6 +5,7 @@
 mod layouts;
 mod lists;
 mod numbers;
+mod outcome;
 mod properties;
 mod reading;
 mod replay;

@@ -103,7 +103,7 @@ impl Sequence {
 
 /// In increasing order.
 fn divisors(n: u32) -> Vec<u32> {
-    let small = (1..=n.isqrt()).filter(|d| n % d == 0);
+    let small = (1..=n.isqrt()).filter(|&d| n.is_multiple_of(d));
     let mut all: Vec<_> = small.flat_map(|d| [d, n / d]).collect();
     all.sort_unstable();
     all.dedup();

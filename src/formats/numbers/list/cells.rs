@@ -3,7 +3,9 @@
 //! This is not plain CSV. A comma may stand between a function's arguments or in a number, and a
 //! space inside an expression.
 
-use crate::formats::numbers::expression::{is_digits, is_function, is_well_formed, without_name};
+use crate::formats::numbers::expression::{
+    is_colon_hex, is_digits, is_function, is_well_formed, without_name,
+};
 
 /// What spreadsheets and data frames write in place of a number. They look like titles or comments.
 const MISSING_VALUES: [&str; 12] = [
@@ -209,4 +211,17 @@ pub(super) fn is_formula(line: &str) -> bool {
     text.contains(['^', '*', '#', '!', '+', '('])
         && !is_well_formed(text)
         && is_well_formed(&filled.filter(|&c| c != '$').collect::<String>())
+}
+
+/// Is this the header of a sieve file, understood or not?
+pub(super) fn is_sieve_header(line: &str) -> bool {
+    let is_abc = line.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("ABC"));
+    // In LaTeX a dollar also closes a formula, and then no letter follows it.
+    let starts_variable = |rest: &str| rest.starts_with(char::is_alphabetic);
+    let has_variables = line.contains("$a") && line.split('$').skip(1).all(starts_variable);
+    let mut fields = line.split(':');
+    let is_newpgen = fields.next().is_some_and(is_digits) && fields.count() >= 3;
+    (is_abc && has_variables)
+        || ((is_abc || has_variables) && line.contains(['^', '*', '#', '!']))
+        || (is_newpgen && !is_colon_hex(line))
 }

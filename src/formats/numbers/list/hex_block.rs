@@ -62,16 +62,20 @@ impl Block {
         self.has_prefix || !is_digits(&self.digits)
     }
 
+    /// Is this word, alone on the next line, a decimal number of its own?
+    fn is_followed_by(&self, word: &str) -> bool {
+        let is_list_item = self.lines == 1 && self.has_prefix && word.len() != self.word_size;
+        let is_complete = !self.is_open || self.digits.len() <= 2 * WORD || is_list_item;
+        is_digits(word) && (is_complete || word.len() > self.word_size)
+    }
+
     /// Adds the line if it belongs here, and says whether it does.
     fn extend(&mut self, line: usize, text: &str) -> Result<bool, ListError> {
         let words: Vec<_> =
             text.trim_end().trim_end_matches([',', ';', '.']).split_whitespace().collect();
         let Some((last, others)) = words.split_last() else { return Ok(false) };
         let digits = words.concat();
-        let is_short_block = self.digits.len() <= 2 * WORD;
-        if !is_hex(&digits)
-            || (is_digits(last) && others.is_empty() && (is_short_block || !self.is_open))
-        {
+        if !is_hex(&digits) || (others.is_empty() && self.is_followed_by(last)) {
             return Ok(false);
         }
         let has_whole_words = others.iter().all(|word| word.len() == self.word_size)

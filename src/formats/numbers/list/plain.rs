@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::cells::{Row, Shape, is_prose, shape, unwrap_cell, value_of};
+use super::cells::{Row, Shape, is_prose, is_sieve_header, shape, unwrap_cell, value_of};
 use super::entry::{Item, ListError, refuse};
 use super::found::Found;
 use super::hex_block::HexBlocks;
 use super::records::Content;
-use super::sieve::is_sieve_header;
 use super::wrapping::Wrapping;
 use crate::formats::numbers::expression::{is_digits, is_well_formed, without_name};
 use crate::formats::quote;
@@ -138,7 +137,7 @@ impl Plain {
         row: &Row,
         found: &mut Found,
     ) -> Result<(), ListError> {
-        if row.has_padded_cell() || row.numbers < row.cells.len() {
+        if row.has_padded_cell() {
             return Ok(());
         }
         self.note_row(line, row, true)?;

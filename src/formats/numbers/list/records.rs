@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use super::cells::unwrap_cell;
+use super::cells::{is_sieve_header, unwrap_cell};
 use super::comments::{divides_line_above, is_comment_line, without_comment};
 use super::entry::{Item, Layout, ListError, refuse};
 use super::parameters;
@@ -124,6 +124,8 @@ impl<'a> Records<'a> {
 
     fn text(&mut self, line: usize, text: String) {
         match without_comment(&text) {
+            // In such a header `//` always starts a comment.
+            Err(_) if is_sieve_header(text.trim()) => self.push(line, Content::Text(text.clone())),
             Err(cause) => self.push_item(line, Item::bad(cause)),
             Ok(stripped) => {
                 if stripped.is_doubtful && !std::mem::replace(&mut self.has_doubted, true) {

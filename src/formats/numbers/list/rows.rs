@@ -63,6 +63,8 @@ pub(super) struct Rows {
     /// How many rows end in a comma, and whether the last line of the file does.
     open_ended: usize,
     ends_open: bool,
+    /// A later row starts with fewer than three digits, as the rest of a number would not.
+    has_short_start: bool,
 }
 
 impl Rows {
@@ -96,6 +98,7 @@ impl Rows {
         let form = Form::of(text, row.delimiter);
         // A row counts for more than any title.
         *self.forms.entry(form).or_default() += 3;
+        self.has_short_start |= self.first.is_some() && row.cells[0].len() < 3;
         self.first.get_or_insert_with(|| FirstRow {
             line,
             quoted: quote(text),
@@ -174,7 +177,8 @@ impl Rows {
         }
         let are_incidental = match self.ungrouped {
             0 => {
-                let is_wrapped = self.open_ended > 0 && first.opens_file && count + singles > 1;
+                let runs_on = self.open_ended > 0 && first.opens_file && count + singles > 1;
+                let is_wrapped = runs_on && !self.has_short_start;
                 let lacks_zeros = self.cells - count >= UNPADDED_CELLS && !self.has_padded_cell;
                 let are_cells = singles <= count && (self.is_sorted() || lacks_zeros);
                 let is_table = are_cells || (is_indexed && count > 2);

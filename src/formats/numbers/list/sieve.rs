@@ -3,11 +3,11 @@
 
 use num_bigint::BigInt;
 
-use super::cells::is_prose;
+use super::cells::{is_prose, is_sieve_header};
 use super::entry::{Item, ListError, refuse};
 use super::found::Found;
 use super::records::check_length;
-use crate::formats::numbers::expression::{from_digits, is_colon_hex, is_digits, is_well_formed};
+use crate::formats::numbers::expression::{from_digits, is_digits, is_well_formed};
 use crate::formats::quote;
 
 /// In NewPGen's mask: n# takes the place of base^n.
@@ -28,19 +28,6 @@ struct Header {
 #[derive(Clone, Default)]
 pub(super) struct Sieve {
     header: Option<Header>,
-}
-
-/// Is this the header of a sieve file, understood or not?
-pub(super) fn is_sieve_header(line: &str) -> bool {
-    let is_abc = line.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("ABC"));
-    let mut fields = line.split(':');
-    let is_newpgen = fields.next().is_some_and(is_digits) && fields.count() >= 3;
-    // In LaTeX a dollar also closes a formula, and then no letter follows it.
-    let has_variables =
-        line.contains("$a") && line.split('$').skip(1).all(|rest| variable(rest).is_some());
-    (is_abc && line.contains('$'))
-        || (has_variables && line.contains(['^', '*', '#', '!']))
-        || (is_newpgen && !is_colon_hex(line))
 }
 
 impl Sieve {

@@ -1,6 +1,6 @@
 //! Looks at the records of a file, keeps a few counts, and decides how the file is to be read.
 
-use super::cells::{Shape, is_formula, is_hex, is_prose, shape, value_of};
+use super::cells::{Shape, is_formula, is_hex, is_prose, is_sieve_header, shape, value_of};
 use super::entry::{Item, Layout, ListError, refuse};
 use super::hex_block::is_hex_block_line;
 use super::join::Join;
@@ -10,7 +10,7 @@ use super::primo_input::PrimoInput;
 use super::reading::Reading;
 use super::records::{Content, Record};
 use super::rows::{Rows, RowsAre};
-use super::sieve::{Sieve, is_sieve_header};
+use super::sieve::Sieve;
 use super::table::{Selection, Table};
 use crate::formats::numbers::expression::{is_digits, is_well_formed, without_name};
 use crate::formats::quote;

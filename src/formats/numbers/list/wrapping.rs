@@ -158,7 +158,7 @@ impl Wrapping {
         let cannot_start = (next.starts_with_zero && !run.first.starts_with_zero && next.count > 1)
             || (next.is_hex && (is_long || run.first.is_hex))
             || (run.first.is_hex && !run.first.is_marked)
-            || (is_second && is_long)
+            || (is_second && is_long && !run.first.is_hex)
             || (run.first.is_in_blocks && (next.is_in_blocks || run.width >= MIN_WIDTH));
         if cannot_start {
             return wrapped(run.line);
