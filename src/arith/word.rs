@@ -114,16 +114,18 @@ static DIVISORS: LazyLock<Vec<Divisor>> = LazyLock::new(|| {
 
 /// The primes of n ≥ 1 in increasing order, each with its exponent.
 pub(crate) fn factor(mut n: u64) -> Vec<(u64, u32)> {
-    let mut primes = Vec::with_capacity(16);
-    primes.extend(std::iter::repeat_n(2, n.trailing_zeros() as usize));
-    n >>= n.trailing_zeros();
+    let mut primes = Vec::new();
+    if n.is_even() {
+        primes.push((2, n.trailing_zeros()));
+        n >>= n.trailing_zeros();
+    }
     for divisors in DIVISORS.chunks(8) {
         if divisors[0].p.pow(2) > n {
             break;
         }
         for Divisor { p, inverse, greatest_quotient } in divisors {
             while n.wrapping_mul(*inverse) <= *greatest_quotient {
-                primes.push(*p);
+                count(*p, &mut primes);
                 n = n.wrapping_mul(*inverse);
             }
         }
@@ -131,14 +133,20 @@ pub(crate) fn factor(mut n: u64) -> Vec<(u64, u32)> {
     if n > 1 {
         split(n, &mut primes);
     }
-    primes.sort_unstable();
-    primes.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as u32)).collect()
+    primes
 }
 
-/// Adds the primes of an n > 1 that trial division has left.
-fn split(n: u64, primes: &mut Vec<u64>) {
+fn count(p: u64, primes: &mut Vec<(u64, u32)>) {
+    match primes.binary_search_by_key(&p, |&(p, _)| p) {
+        Ok(index) => primes[index].1 += 1,
+        Err(index) => primes.insert(index, (p, 1)),
+    }
+}
+
+/// Counts the primes of an n > 1 that trial division has left.
+fn split(n: u64, primes: &mut Vec<(u64, u32)>) {
     if n < TRIAL_BOUND.pow(2) || is_prime(n) {
-        primes.push(n);
+        count(n, primes);
     } else if let Some(divisor) = (1..n).find_map(|c| rho(n, c)) {
         split(divisor, primes);
         split(n / divisor, primes);

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use certiprime::Control;
+use certiprime::{BigInt, Control};
 use clap::Args;
 
 use super::args::seconds;
@@ -76,8 +76,7 @@ impl Batch {
                         .map_err(|failure| failure.at(input.label()))
                         .and_then(|answer| report(&input, answer, session));
                     if let Err(failure) = outcome {
-                        let n = input.number.value.to_string();
-                        self.fail(&input.origin, Some(&n), failure, session)?;
+                        self.fail(&input.origin, Some(&input.number.value), failure, session)?;
                     }
                     session.turn_away();
                 }
@@ -89,13 +88,14 @@ impl Batch {
     fn fail(
         &mut self,
         origin: &Origin,
-        n: Option<&str>,
+        n: Option<&BigInt>,
         failure: Failure,
         session: &mut Session,
     ) -> Outcome {
-        let object = Object::failed(origin, n, &failure);
-        session.absorb::<()>(Err(failure))?;
-        self.objects.as_mut().map_or(Ok(()), |objects| objects.line(object))
+        if let Some(objects) = self.objects.as_mut().filter(|_| !failure.ends_run()) {
+            objects.line(Object::failed(origin, n, &failure))?;
+        }
+        session.absorb::<()>(Err(failure)).map(drop)
     }
 }
 

@@ -14,7 +14,6 @@ use super::numbers::Inputs;
 use super::output::Output;
 use super::session::Session;
 use super::status::{Failure, Outcome};
-use super::words::Decimal;
 use super::{input, words};
 
 /// How long a pipe may take to end after one number, for its certificate to be indented.
@@ -154,7 +153,11 @@ impl Writer {
             _ if !is_json && matches!(certificate.claim, Claim::Composite(_)) => {
                 return Ok(written);
             }
-            None => format!("{}\n", Decimal(&certificate.n)),
+            None => {
+                let mut line = String::with_capacity(40);
+                words::push_decimal(&mut line, &certificate.n);
+                line + "\n"
+            }
             Some(format) => {
                 let converted = session.prover().convert(certificate, format)?;
                 if converted.new_steps > 0 {

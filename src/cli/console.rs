@@ -22,7 +22,7 @@ pub static STDERR: LazyLock<&Stream> = LazyLock::new(|| {
 
 pub fn to_stderr(line: &str) {
     // There is nowhere to report that standard error is closed.
-    let _ = STDERR.write(&format!("{line}\n"));
+    let _ = STDERR.write(&[line, "\n"].concat());
 }
 
 pub struct Stream {

@@ -1,9 +1,10 @@
 //! Known factors and certificates from `--hint`.
 
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use certiprime::Prover;
-use certiprime::formats::{self, Number};
+use certiprime::formats::{self, Layout, Number, NumberReader};
 use clap::Args;
 
 use super::numbers::{Event, Inputs};
@@ -48,7 +49,8 @@ fn with_argument(prover: Prover, text: &str, session: &Session) -> Outcome<Prove
 }
 
 fn with_list(mut prover: Prover, path: &Path, text: String, session: &Session) -> Outcome<Prover> {
-    for event in Inputs::of_file(path, Ok(text)).events {
+    let reader = NumberReader::whole(Cursor::new(text), &Layout::Factors, u64::MAX);
+    for event in Inputs::of_file(path, reader).events {
         match event {
             Event::Input(input) => prover = with_number(prover, input.number),
             Event::Bad(_, failure) | Event::BadFile(_, failure) => return Err(failure),

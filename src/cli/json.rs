@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use certiprime::BigInt;
 use serde::Serialize;
 
 use super::numbers::{Input, Origin};
@@ -13,12 +14,11 @@ pub struct Object(String);
 
 impl Object {
     pub fn about(input: &Input, verdict: &str, status: Status) -> Self {
-        let n = input.number.value.to_string();
-        Self::new(&input.origin, Some(&n), verdict, status)
+        Self::new(&input.origin, Some(&input.number.value), verdict, status)
     }
 
     /// For an input without an answer. It has no value either if it could not be read.
-    pub fn failed(origin: &Origin, n: Option<&str>, failure: &Failure) -> Self {
+    pub fn failed(origin: &Origin, n: Option<&BigInt>, failure: &Failure) -> Self {
         let verdict = match failure.status {
             Status::BadInput if n.is_none() => "unreadable",
             Status::BadInput => "error",
@@ -27,9 +27,10 @@ impl Object {
         Self::new(origin, n, verdict, failure.status).with("message", &failure.message)
     }
 
-    fn new(origin: &Origin, n: Option<&str>, verdict: &str, status: Status) -> Self {
+    fn new(origin: &Origin, n: Option<&BigInt>, verdict: &str, status: Status) -> Self {
+        let n = n.map(BigInt::to_string);
         Self(String::new())
-            .with("input", origin.text.as_deref().or(n))
+            .with("input", origin.text.as_ref().or(n.as_ref()))
             .with("file", origin.file.as_ref().map(|file| file.to_string_lossy()))
             .with("line", origin.line)
             .with("n", n)

@@ -1,5 +1,6 @@
 //! The numbers that a command is asked about, from its arguments and from files, one at a time.
 
+use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::iter;
 use std::path::{Path, PathBuf};
@@ -7,12 +8,15 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use certiprime::BigInt;
-use certiprime::formats::{self, Entry, Item, Number};
+use certiprime::formats::{self, Entry, Item, Layout, ListError, Number, NumberReader, TextError};
 use clap::Args;
 
 use super::session::Session;
 use super::status::{Failure, Outcome};
 use super::{input, words};
+
+/// So many files are opened at the start, to count their numbers. Others wait for their turn.
+const OPENED_AHEAD: usize = 100;
 
 #[derive(Args)]
 pub struct Numbers {
@@ -24,6 +28,15 @@ pub struct Numbers {
     /// parameters such as Diffie-Hellman's
     #[arg(short, long, value_name = "FILE")]
     input: Vec<PathBuf>,
+    /// Take one column of a table, by its number from 1 or by its name
+    #[arg(long, value_name = "K|NAME", group = "layout")]
+    column: Option<String>,
+    /// Take every cell of every row as a number of its own
+    #[arg(long, group = "layout")]
+    split: bool,
+    /// Take all lines together as one number
+    #[arg(long, group = "layout")]
+    join: bool,
 }
 
 pub struct Input {
@@ -68,14 +81,17 @@ impl Origin {
 
     /// Such as `list.txt: line 3`. An argument has none.
     pub fn place(&self) -> Option<String> {
-        let file = words::path(self.file.as_ref()?);
-        Some(self.line.map_or_else(|| file.clone(), |line| format!("{file}: line {line}")))
+        let mut place = words::path(self.file.as_ref()?);
+        if let Some(line) = self.line {
+            place.extend([": line ", itoa::Buffer::new().format(line)]);
+        }
+        Some(place)
     }
 
     /// A line about this input, with its place in front.
     pub fn locate(&self, line: String) -> String {
         match self.place() {
-            Some(place) => format!("{place}: {line}"),
+            Some(place) => [&place, ": ", &line].concat(),
             None => line,
         }
     }
@@ -95,6 +111,12 @@ impl Input {
 impl Numbers {
     /// The inputs in order. A bad one is there too, so that it is reported in its place.
     pub fn read(self, session: &Session) -> Outcome<Inputs> {
+        let layout = match self.column {
+            Some(column) => Layout::Column(column),
+            None if self.split => Layout::Split,
+            None if self.join => Layout::Join,
+            None => Layout::Detect,
+        };
         let mut files = self.input;
         if files.is_empty() && self.numbers.is_empty() {
             if io::stdin().is_terminal() {
@@ -102,11 +124,17 @@ impl Numbers {
             }
             files.push("-".into());
         }
+        if files.is_empty() && !matches!(layout, Layout::Detect) {
+            return Err(Failure::bad_input("--column, --split and --join go with -i FILE"));
+        }
         let total = Some(self.numbers.len());
         let mut parts =
             vec![Inputs { events: Box::new(self.numbers.into_iter().map(argument)), total }];
-        for path in files {
-            parts.push(Inputs::of_file(&path, input::text(&path, session)));
+        for (index, path) in files.into_iter().enumerate() {
+            let (layout, max_size) = (layout.clone(), session.common.max_size);
+            let is_ready = index < OPENED_AHEAD && !is_stream(&path);
+            let open = move || Inputs::of_file(&path, open(&path, &layout, max_size));
+            parts.push(if is_ready { open() } else { Inputs::later(open) });
         }
         let total = parts.iter().map(|part| part.total).sum();
         Ok(Inputs { events: Box::new(parts.into_iter().flat_map(|part| part.events)), total })
@@ -129,20 +157,70 @@ fn argument(text: String) -> Event {
     }
 }
 
-impl Inputs {
-    pub fn of_file(path: &Path, text: Outcome<String>) -> Self {
-        let file = Arc::<Path>::from(path);
-        let mut events: Vec<_> = match text {
-            Ok(text) => {
-                formats::read_numbers(&text).into_iter().map(|entry| event(&file, entry)).collect()
-            }
-            Err(failure) => vec![Event::BadFile(Origin::default(), failure)],
-        };
-        if events.is_empty() {
-            events.push(bad_file(&file, Failure::bad_input("it holds no numbers")));
+/// Standard input as a file, if it has been redirected from one and nothing of it has been read.
+fn redirected() -> Option<File> {
+    #[cfg(unix)]
+    let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned();
+    #[cfg(windows)]
+    let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned();
+    let mut file = File::from(handle.ok()?);
+    (file.metadata().ok()?.is_file() && io::Seek::stream_position(&mut file).ok()? == 0)
+        .then_some(file)
+}
+
+fn is_stream(path: &Path) -> bool {
+    match path.as_os_str() == "-" {
+        true => redirected().is_none(),
+        false => path.metadata().is_ok_and(|metadata| !metadata.is_file()),
+    }
+}
+
+/// A stream takes no more memory as it goes on, so it has no limit unless one is asked for.
+fn open(
+    path: &Path,
+    layout: &Layout,
+    max_size: Option<u64>,
+) -> Result<NumberReader<'static>, ListError> {
+    let file = match path.as_os_str() == "-" {
+        true => redirected(),
+        false => Some(File::open(path).map_err(|error| ListError::Text(TextError::Io(error)))?),
+    };
+    match file {
+        Some(file) if !is_stream(path) => {
+            NumberReader::whole(file, layout, max_size.unwrap_or(formats::DEFAULT_MAX_SIZE))
         }
-        let total = Some(events.iter().filter(|event| event.is_counted()).count());
-        Self { events: Box::new(events.into_iter()), total }
+        Some(file) => NumberReader::stream(file, layout, max_size.unwrap_or(u64::MAX)),
+        None => NumberReader::stream(io::stdin(), layout, max_size.unwrap_or(u64::MAX)),
+    }
+}
+
+impl Inputs {
+    pub fn of_file(path: &Path, reader: Result<NumberReader<'static>, ListError>) -> Self {
+        let file = Arc::<Path>::from(path);
+        let mut reader = match reader {
+            Ok(reader) => reader,
+            Err(error) => {
+                let event = bad_file(&file, list_failure(error));
+                return Self { events: Box::new(iter::once(event)), total: Some(1) };
+            }
+        };
+        let total = reader.total().map(|total| total.max(1));
+        let mut is_empty = true;
+        let events = iter::from_fn(move || {
+            let event = match reader.next() {
+                Some(Ok(entry)) => event(&file, entry),
+                Some(Err(error)) => bad_file(&file, list_failure(error)),
+                None if is_empty => bad_file(&file, Failure::bad_input("it holds no numbers")),
+                None => return None,
+            };
+            is_empty &= !event.is_counted();
+            Some(event)
+        });
+        Self { events: Box::new(events), total }
+    }
+
+    fn later(open: impl FnOnce() -> Self + Send + 'static) -> Self {
+        Self { events: Box::new(iter::once_with(open).flat_map(|part| part.events)), total: None }
     }
 
     /// A stream that keeps silent for this long after its first input is taken to have more.
@@ -183,7 +261,7 @@ fn through_next_input(events: &mut Events) -> Vec<Event> {
 }
 
 fn event(file: &Arc<Path>, entry: Entry) -> Event {
-    let text = None;
+    let text = entry.text().map(String::from);
     let origin = Origin { text, file: Some(Arc::clone(file)), line: Some(entry.line) };
     match entry.item {
         Item::Number(number) => Event::Input(Input { number, is_group: false, origin }),
@@ -192,6 +270,7 @@ fn event(file: &Arc<Path>, entry: Entry) -> Event {
             let failure = origin.blame(Failure::bad_input(error));
             Event::Bad(origin, failure)
         }
+        Item::Notice(notice) => Event::Notice(origin.locate(notice)),
         _ => Event::Notice(origin.locate("skipped as a title".into())),
     }
 }
@@ -200,4 +279,11 @@ fn bad_file(file: &Arc<Path>, failure: Failure) -> Event {
     let origin = Origin { file: Some(Arc::clone(file)), ..Origin::default() };
     let failure = origin.blame(failure);
     Event::BadFile(origin, failure)
+}
+
+fn list_failure(error: ListError) -> Failure {
+    match error {
+        ListError::Text(error) => input::text_failure(error),
+        other => Failure::bad_input(other),
+    }
 }

@@ -1,6 +1,5 @@
 //! How sizes, times and proofs are put into words.
 
-use std::fmt;
 use std::time::Duration;
 
 use certiprime::certificate::{Claim, Evidence, abbreviate};
@@ -23,26 +22,28 @@ pub fn duration(time: Duration) -> String {
     }
 }
 
-/// Prints a short number without the allocations of a long one.
-pub struct Decimal<'a>(pub &'a BigUint);
-
-impl fmt::Display for Decimal<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match (u64::try_from(self.0), u128::try_from(self.0)) {
-            (Ok(word), _) => word.fmt(formatter),
-            (_, Ok(double_word)) => double_word.fmt(formatter),
-            _ => self.0.fmt(formatter),
-        }
+/// Appends a number in decimal. Short ones come by the million, and are spared the formatter.
+pub fn push_decimal(text: &mut String, n: &BigUint) {
+    match (u64::try_from(n), u128::try_from(n)) {
+        (Ok(word), _) => *text += itoa::Buffer::new().format(word),
+        (_, Ok(double_word)) => *text += itoa::Buffer::new().format(double_word),
+        _ => *text += &n.to_string(),
     }
 }
 
 /// In full up to 80 digits.
 pub fn signed(n: &BigInt) -> String {
-    let sign = if *n < BigInt::ZERO { "-" } else { "" };
+    let mut text = String::from(if *n < BigInt::ZERO { "-" } else { "" });
     match n.bits() {
-        ..=128 => format!("{sign}{}", Decimal(n.magnitude())),
-        _ => format!("{sign}{}", abbreviate(n.magnitude())),
+        ..=128 => push_decimal(&mut text, n.magnitude()),
+        _ => text += &abbreviate(n.magnitude()),
     }
+    text
+}
+
+/// Whether [`signed`] leaves digits out. Finding the digits of a long number would take a while.
+pub fn is_abbreviated(n: &BigInt) -> bool {
+    n.bits() > 256 && *n.magnitude() >= BigUint::from(10u32).pow(80)
 }
 
 /// An input as it was written: in full up to 80 characters, and otherwise its two ends.
@@ -85,9 +86,11 @@ pub fn verdict_on(n: &str, certificate: &Certificate) -> String {
 
 /// Someone else's text, such as a file name, with nothing that a terminal would obey.
 pub fn plain(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() { c.escape_debug().to_string() } else { c.into() })
-        .collect()
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() { shown.extend(c.escape_debug()) } else { shown.push(c) }
+    }
+    shown
 }
 
 pub fn path(path: &std::path::Path) -> String {

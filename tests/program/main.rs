@@ -6,11 +6,13 @@ mod commands;
 mod corpus;
 mod damaged;
 mod files;
+mod lists;
 #[cfg(all(unix, feature = "mpi"))]
 mod mpi;
 mod peers;
 #[cfg(unix)]
 mod stopping;
+mod streams;
 mod tour;
 #[cfg(unix)]
 mod writing;

@@ -3,7 +3,7 @@
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use crate::{HARD, Live, Scratch, benchmark_prime, command};
+use crate::{HARD, Live, PROGRAM, Scratch, benchmark_prime, command};
 
 /// If the tests were started to ignore a signal, the program would inherit that. It does not inherit
 /// a handler, so this sets one that acts as the default does.
@@ -69,6 +69,24 @@ fn a_proof_survives_kills_and_changes_of_threads_and_kernel() {
         .says("cofactor tests");
     scratch.run(&format!("verify --fast proof.json --expect {n}")).expect(0);
     assert!(scratch.read("saved").starts_with(&kept));
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    heed_signals();
+    for (ignored, heeded) in [("HUP", "INT"), ("INT", "TERM"), ("TERM", "HUP")] {
+        let script = format!("trap '' {ignored}; exec \"$0\" factor");
+        let mut live = Live::spawn(Command::new("sh").args(["-c", &script, PROGRAM]));
+        live.send("6\n");
+        live.wait_for("6: 2 3");
+        send(ignored, live.child.id());
+        for _ in 0..20 {
+            live.send("10\n");
+            assert_eq!(live.wait_for(":"), "10: 2 5");
+        }
+        send(heeded, live.child.id());
+        live.wait_for("interrupted");
+    }
 }
 
 #[test]

@@ -117,7 +117,7 @@ fn a_batch_that_times_out_leaves_the_older_file() {
 #[test]
 fn an_interrupted_batch_keeps_what_is_finished() {
     // The second run is waiting for its input when the signal comes.
-    for (arguments, input) in [(format!("97 101 {HARD}"), "")] {
+    for (arguments, input) in [(format!("97 101 {HARD}"), ""), ("-i -".into(), "97\n101\n")] {
         let scratch = Scratch::new();
         scratch.write("out", "old");
         let mut live = Live::start(&scratch, &format!("prove {arguments} --format number -o out"));
@@ -138,4 +138,12 @@ fn a_file_that_cannot_be_read_makes_the_result_partial_but_a_bad_line_does_not()
     scratch.run("prove -i list --format number -o out").expect(2);
     scratch.run("prove 103 -i missing --format number -o out").expect(2).says("out.partial");
     assert_eq!([scratch.read("out"), scratch.read("out.partial")], ["97\n101\n", "103\n"]);
+}
+
+/// A limit on the size of files makes writes fail just as a full disk does.
+#[test]
+fn a_full_disk_ends_an_endless_run_with_one_message() {
+    let script = "trap '' XFSZ; ulimit -f 4; yes 97 2>&- | $0 factor > out";
+    let run = Scratch::new().shell(script).expect(2).says("cannot write to standard output");
+    assert_eq!(run.err.lines().count(), 1);
 }

@@ -1,4 +1,3 @@
-use std::fmt::Write;
 use std::path::PathBuf;
 
 use certiprime::{BigUint, Control, Factorization, Prover, Remainder};
@@ -13,7 +12,7 @@ use crate::cli::json::Object;
 use crate::cli::numbers::Input;
 use crate::cli::session::Session;
 use crate::cli::status::{Failure, Outcome, Status};
-use crate::cli::words::Decimal;
+use crate::cli::words;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -83,13 +82,13 @@ fn factor(
 /// As GNU `factor` prints it. What is not proved prime stands last, in brackets.
 fn line(n: &BigUint, factorization: &Factorization) -> String {
     let mut line = String::with_capacity(100);
-    // Writing to a string cannot fail.
-    let _ = write!(line, "{}:", Decimal(n));
+    words::push_decimal(&mut line, n);
+    line.push(':');
     for (p, exponent) in &factorization.primes {
-        let start = line.len();
-        let _ = write!(line, " {}", Decimal(p.n()));
-        let end = line.len();
-        (1..*exponent).for_each(|_| line.extend_from_within(start..end));
+        for _ in 0..*exponent {
+            line.push(' ');
+            words::push_decimal(&mut line, p.n());
+        }
     }
     for rest in &factorization.rest {
         line += &format!(" [{} {}]", what_is_known(rest), rest.n).repeat(rest.exponent as usize);

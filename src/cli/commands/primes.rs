@@ -1,12 +1,10 @@
-use std::fmt::Write;
-
 use certiprime::BigUint;
 use clap::Args;
 
 use crate::cli::input;
 use crate::cli::session::Session;
 use crate::cli::status::{Failure, Outcome};
-use crate::cli::words::Decimal;
+use crate::cli::words;
 
 /// Words come by the million, and are written in blocks of this size.
 const BLOCK_BYTES: usize = 1 << 15;
@@ -37,8 +35,8 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     let mut block = String::new();
     let listed = prover.primes(&low, &high).try_for_each(|prime| {
         let prime = prime?;
-        // Writing to a string cannot fail.
-        let _ = writeln!(block, "{}", Decimal(&prime));
+        words::push_decimal(&mut block, &prime);
+        block.push('\n');
         if block.len() < BLOCK_BYTES && prime.bits() <= 64 {
             Ok(())
         } else {

@@ -104,12 +104,12 @@ impl Verdict {
 /// Scripts take the number from the start of the line. So it stands there if it is short enough to
 /// be given in full, and the expression follows in brackets.
 fn lines(input: &Input, Answer { finding, trace, .. }: Answer) -> String {
-    let value = words::signed(&input.number.value);
-    if value.contains("...") {
+    if words::is_abbreviated(&input.number.value) {
         let subject = input.origin.subject(&input.number.value);
         let place = input.origin.place().map(|place| format!(" [{place}]")).unwrap_or_default();
         return format!("{trace}{subject} {finding}{place}\n");
     }
+    let value = words::signed(&input.number.value);
     match input.origin.text {
         Some(_) => format!("{trace}{value} {finding} [{}]\n", input.label()),
         None => [&trace, &value, " ", &finding, "\n"].concat(),
