@@ -6,6 +6,7 @@
 //! Each of our runs is timed right beside the peer's, so that a noisy machine slows both alike.
 
 mod arithmetic;
+mod bulk;
 mod proofs;
 mod run;
 mod tools;
@@ -13,13 +14,14 @@ mod tools;
 /// Takes the greatest length to run.
 type Section = fn(u64);
 
-const SECTIONS: [(&str, Section); 9] = [
+const SECTIONS: [(&str, Section); 10] = [
     ("power", arithmetic::powers),
     ("ecm", arithmetic::ecm),
     ("special", proofs::special_forms),
     ("generate", tools::generate),
     ("pocklington", tools::pocklington),
     ("primes", tools::primes),
+    ("bulk", bulk::small_numbers),
     ("start", tools::start_up),
     ("threads", proofs::threads),
     ("prove", proofs::random_primes),
