@@ -61,6 +61,6 @@ pub use {
     construct::{Constructed, GenerateError, Hash, Kind, Recipe, construct, generate},
     control::{Cancel, Control, Progress, Stage, Stopped},
     prove::{Checkpoint, CheckpointError, Method, Phase, Prover, Timings, Undecided, Verdict},
-    prove::{Verifier, VerifyError, prove},
+    prove::{Factored, Verifier, VerifyError, prove},
     toolbox::{Factorization, GroupError, Remainder},
 };

@@ -101,6 +101,10 @@ fn each_step_names_its_theorem_and_how_much_is_factored() {
         ("n-plus-1", "61 of the 82 bits of n+1 are factored"),
         ("curve25519", "[1] n = 5789604461…6564819949 (255 bits), Goldwasser-Kilian"),
         ("curve25519", "q = 116890712929308397: leaf"),
+        ("combined-two-below", "Lenstra with d = 2: 53 bits of n-1 and 51 of n+1 are factored"),
+        ("combined-two-below", "p = 2 of n-1 (power 2), b = 2: leaf"),
+        ("combined-two-above", "p = 2 of n+1 (power 2), b = 1: leaf"),
+        ("combined-two-above", "1 step (1 by combined)"),
         ("leaf-only", "It is below 2^64"),
     ] {
         shows(&example(&format!("valid/{name}")), Style::Text, &[words]);

@@ -10,8 +10,8 @@ use num_bigint::{BigInt, BigUint};
 pub use read::ParseError;
 pub(crate) use tree::Node;
 
-/// The version of the JSON format that this release writes.
-const FORMAT_VERSION: u64 = 1;
+/// The latest version of the JSON format.
+const FORMAT_VERSION: u64 = 2;
 /// The length of the largest number that any reader accepts.
 pub const MAX_BITS: u64 = 1 << 20;
 /// How deep lists of steps may be nested in a file.
@@ -77,6 +77,13 @@ pub enum Proof {
     },
     /// A point of large prime order on an elliptic curve (Goldwasser–Kilian, Atkin–Morain).
     Ecpp(Curve),
+    /// Prime factors of n − 1 and n + 1 that together pass the cube root of n (Lenstra).
+    Combined {
+        /// A non-residue modulo n; the bases of the factors of n + 1 stand for b + √d.
+        d: BigInt,
+        /// The pairs (p, b) of both sides.
+        factors: Vec<Factor>,
+    },
 }
 
 /// A prime factor of n ± 1 and the base that goes with it.
@@ -124,6 +131,12 @@ impl Certificate {
             Claim::Composite(_) => &[],
         }
     }
+
+    /// The earliest version of the format that has all its methods.
+    fn version(&self) -> u64 {
+        let is_combined = |step: &Step| matches!(step.proof, Proof::Combined { .. });
+        if self.steps().iter().any(is_combined) { 2 } else { 1 }
+    }
 }
 
 impl Step {
@@ -131,28 +144,41 @@ impl Step {
     pub fn relies_on(&self) -> impl Iterator<Item = &BigUint> {
         let q = match &self.proof {
             Proof::Ecpp(curve) => Some(&curve.q),
-            Proof::NMinus1 { .. } | Proof::NPlus1 { .. } => None,
+            Proof::NMinus1 { .. } | Proof::NPlus1 { .. } | Proof::Combined { .. } => None,
         };
         self.proof.factors().iter().map(|factor| &factor.p).chain(q)
     }
 }
 
 impl Proof {
-    /// The name of the method in the JSON format: `n-1`, `n+1` or `ecpp`.
+    /// The name of the method in the JSON format: `n-1`, `n+1`, `ecpp` or `combined`.
     pub fn method(&self) -> &'static str {
         match self {
             Self::NMinus1 { .. } => "n-1",
             Self::NPlus1 { .. } => "n+1",
             Self::Ecpp(_) => "ecpp",
+            Self::Combined { .. } => "combined",
         }
     }
 
     /// The pairs (p, b). An elliptic step has none.
     pub fn factors(&self) -> &[Factor] {
         match self {
-            Self::NMinus1 { factors } | Self::NPlus1 { factors, .. } => factors,
+            Self::NMinus1 { factors }
+            | Self::NPlus1 { factors, .. }
+            | Self::Combined { factors, .. } => factors,
             Self::Ecpp(_) => &[],
         }
+    }
+}
+
+/// Whether the factor p of a combined step is on the side n − 1 rather than n + 1. The side of 2 is
+/// the one that 4 divides.
+pub(crate) fn is_below(n: &BigUint, p: &BigUint) -> bool {
+    match u8::try_from(p) {
+        Ok(0) => false,
+        Ok(2) => !n.bit(1),
+        _ => n % p == BigUint::from(1u32),
     }
 }
 

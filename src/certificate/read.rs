@@ -1,5 +1,6 @@
 //! Reads the JSON format, strictly: whatever is not understood is refused by name.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -10,7 +11,7 @@ use super::{Certificate, Claim, Curve, Evidence, Factor, Proof, Step};
 use super::{FORMAT_VERSION, MAX_BITS, MAX_NESTING};
 
 /// Why a text is not a certificate. The message gives the cause and, unless that is a key
-/// missing from the top level or out of place there, the line and the column.
+/// missing from the top level or at odds with the rest, the line and the column.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
 pub struct ParseError(serde_json::Error);
@@ -59,6 +60,7 @@ enum Method {
     NMinus1,
     NPlus1,
     Ecpp,
+    Combined,
 }
 
 impl Method {
@@ -67,9 +69,17 @@ impl Method {
             "n-1" => Ok(Self::NMinus1),
             "n+1" => Ok(Self::NPlus1),
             "ecpp" => Ok(Self::Ecpp),
+            "combined" => Ok(Self::Combined),
             _ => Err(format!("unknown method {}", quote(name))),
         }
     }
+}
+
+fn known_version(version: &BigInt) -> Result<u64, String> {
+    u64::try_from(version).ok().filter(|known| (1..=FORMAT_VERSION).contains(known)).ok_or_else(|| {
+        let version = quote(&version.to_string());
+        format!("unknown format version {version}; this release reads versions 1 to {FORMAT_VERSION}")
+    })
 }
 
 /// The members of one object.
@@ -77,6 +87,7 @@ impl Method {
 struct Members {
     keys: Vec<&'static str>,
     integers: BTreeMap<&'static str, BigInt>,
+    version: u64,
     method: Option<Method>,
     comment: Option<String>,
     factors: Vec<Factor>,
@@ -110,7 +121,14 @@ impl Members {
             self.expect("the certificate", &["certiprime", "n", "steps"], &["comment"])?;
             Claim::Prime(std::mem::take(&mut self.steps))
         };
-        Ok(Certificate { n: self.natural("n"), claim, comment: self.comment })
+        let certificate = Certificate { n: self.natural("n"), claim, comment: self.comment };
+        match self.version.cmp(&certificate.version()) {
+            Ordering::Equal => Ok(certificate),
+            Ordering::Less => Err("unknown method `combined` in format version 1".into()),
+            Ordering::Greater => {
+                Err("format version `2` is only for a certificate with a combined step".into())
+            }
+        }
     }
 
     fn into_evidence(mut self) -> Result<Evidence, String> {
@@ -136,6 +154,10 @@ impl Members {
                 step.expect("an ecpp step", &["n", "method", "a", "x", "y", "s", "q"], &[])?;
                 let [a, x, y, s, q] = ["a", "x", "y", "s", "q"].map(|key| step.natural(key));
                 Proof::Ecpp(Curve { a, x, y, s, q })
+            }
+            Some(Method::Combined) => {
+                step.expect("a combined step", &["n", "method", "d", "factors"], &[])?;
+                Proof::Combined { d: step.integers.remove("d").unwrap_or_default(), factors }
             }
             None => return Err("a step lacks the key `method`".into()),
         };
@@ -199,15 +221,10 @@ impl<'de> Visitor<'de> for Object {
             }
             members.keys.push(key);
             match key {
-                "certiprime" => match map.next_value_seed(Integer(key))? {
-                    version if version == FORMAT_VERSION.into() => {}
-                    version => {
-                        return Err(refuse(format!(
-                            "unknown format version {}; this release reads version {FORMAT_VERSION}",
-                            quote(&version.to_string())
-                        )));
-                    }
-                },
+                "certiprime" => {
+                    let version = map.next_value_seed(Integer(key))?;
+                    members.version = known_version(&version).map_err(refuse)?;
+                }
                 "comment" => members.comment = Some(map.next_value()?),
                 // Refused at once, since a method that is unknown has keys that are unknown too.
                 "method" => {

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use num_bigint::{BigInt, BigUint};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::{Certificate, Claim, Curve, Evidence, FORMAT_VERSION, Factor, Node, Proof};
+use super::{Certificate, Claim, Curve, Evidence, Factor, Node, Proof};
 
 impl Certificate {
     /// The certificate as JSON on one line, without a final newline.
@@ -33,7 +33,7 @@ impl<T: Display> Serialize for Decimal<'_, T> {
 impl Serialize for Json<&Certificate> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("certiprime", &FORMAT_VERSION)?;
+        map.serialize_entry("certiprime", &self.0.version())?;
         if let Some(comment) = &self.0.comment {
             map.serialize_entry("comment", comment)?;
         }
@@ -63,7 +63,7 @@ impl Serialize for Node<'_> {
         let factors: Vec<_> = self.factors.iter().map(Json).collect();
         match &self.step.proof {
             Proof::NMinus1 { .. } => map.serialize_entry("factors", &factors)?,
-            Proof::NPlus1 { d, .. } => {
+            Proof::NPlus1 { d, .. } | Proof::Combined { d, .. } => {
                 map.serialize_entry("d", &Decimal::<BigInt>(d))?;
                 map.serialize_entry("factors", &factors)?;
             }

@@ -121,6 +121,13 @@ impl Display {
         self.without_bar(|| to_stderr(line));
     }
 
+    /// A line about the input in hand, whose clock goes on.
+    pub fn remark(&self, line: &str) {
+        let input = std::mem::take(&mut self.state().input);
+        self.print(line);
+        self.state().input = input;
+    }
+
     /// Clears the bar for good.
     pub fn finish(&self) {
         self.turn_to(None);

@@ -117,6 +117,15 @@ impl Session {
         if self.common.verbose { prover.timings(&self.timings) } else { prover }
     }
 
+    /// With `--verbose`, the prover says how much of n − 1 and n + 1 it has factored.
+    pub fn reporting_factored(&self, prover: Prover) -> Prover {
+        let display = self.shared.display.clone();
+        match self.common.verbose {
+            true => prover.on_factored(move |factored| display.remark(&factored.to_string())),
+            false => prover,
+        }
+    }
+
     pub fn verifier(&self, fast: bool) -> Verifier {
         let verifier = Verifier::new().fast(fast).control(&self.control);
         #[cfg(feature = "mpi")]

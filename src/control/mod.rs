@@ -1,5 +1,6 @@
 //! How a caller limits and watches a long computation.
 
+mod meter;
 mod threads;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -45,7 +46,8 @@ impl Control {
         self
     }
 
-    /// Calls back whenever the work has advanced. The callback should be quick.
+    /// Calls back whenever the work has advanced. The callback should be quick, and may be called
+    /// from any of the threads.
     #[must_use]
     pub fn on_progress(self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { on_progress: Some(Arc::new(callback)), ..self }
@@ -132,18 +134,22 @@ pub enum Stopped {
 }
 
 /// The part of a [`Control`] that inner loops look at.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Stop {
     pub deadline: Option<Instant>,
     pub cancel: Option<Cancel>,
+    meter: Option<Arc<meter::Meter>>,
 }
 
 impl Stop {
     #[cfg(any(test, feature = "bench"))]
-    pub const NEVER: Self = Self { deadline: None, cancel: None };
+    pub const NEVER: Self = Self { deadline: None, cancel: None, meter: None };
 
     #[inline]
     pub fn check(&self) -> Result<(), Stopped> {
+        if let Some(meter) = &self.meter {
+            meter.tick();
+        }
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
             Err(Stopped::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -163,7 +169,8 @@ pub struct Progress {
     /// The length of the number in hand. In the descent, these are the bits left to prove.
     pub bits: u64,
     /// The share of the whole work that is done, from 0 to 1, weighted by what each step costs. A
-    /// search, whose end cannot be foreseen, has none.
+    /// search, whose end cannot be foreseen, has none. While a long number is tested, it is the share
+    /// of that test.
     pub done: Option<f64>,
 }
 

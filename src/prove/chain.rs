@@ -9,6 +9,7 @@ use std::collections::{HashMap, HashSet};
 
 use num_bigint::BigUint;
 
+use super::check::PassedPairs;
 use super::checkpoint::{Checkpoint, Record};
 use super::ecpp::{self, Link};
 use super::plan::{Origin, Planned, Planner};
@@ -30,11 +31,12 @@ const CURVES_SHARE: f64 = 0.13;
 /// A real proof has a setback about once in a million steps. So many mean that something is broken.
 const MAX_SETBACKS: usize = 100;
 
-/// For an n ≥ 2 that is 2 or odd.
+/// For an n ≥ 2 that is 2 or odd. Pairs that the verifier has `passed` are not put to it again.
 pub(super) fn prove(
     prover: &Prover,
     n: &BigUint,
     checkpoint: Option<&mut Checkpoint>,
+    passed: Option<&PassedPairs>,
 ) -> Result<Verdict, Undecided> {
     let mut chain = Chain::new(prover, n, checkpoint);
     let mut setback = String::new();
@@ -49,7 +51,9 @@ pub(super) fn prove(
             continue;
         }
         let steps: Vec<_> = numbers.iter().filter_map(|n| chain.plans[n].step().cloned()).collect();
-        match prover.workers.admit(n, steps.clone(), DESCENT_SHARE + CURVES_SHARE) {
+        let has_curves = steps.iter().any(|step| matches!(step.proof, Proof::Ecpp(_)));
+        let done = if has_curves { DESCENT_SHARE + CURVES_SHARE } else { 0.0 };
+        match prover.workers.admit(n, steps.clone(), passed, done) {
             Ok(proved) => return Ok(Verdict::Prime(proved)),
             Err(VerifyError::Stopped(stopped)) => return Err(stopped.into()),
             Err(VerifyError::Rejected(rejection)) => setback = rejection.to_string(),

@@ -1,13 +1,18 @@
 //! Runs the verifier's rules over lanes, threads and ranks.
 
-use num_bigint::BigUint;
+use std::collections::BTreeMap;
+use std::time::Duration;
 
+use num_bigint::{BigInt, BigUint};
+
+use super::forecast::{bits_for_base, exponent_bits, reference_time};
 use super::jobs::{Job, Workers, batches};
 use super::{Phase, Undecided, Verdict};
 use crate::arith::Ring;
-use crate::certificate::{Certificate, Evidence, Proof, Step};
+use crate::certificate::{Certificate, Claim, Evidence, Factor, Proof, Step};
 use crate::control::{Control, Progress, Stage, Stop, Stopped};
-use crate::verify::{Conclusion, Flaw, Proved, Reference, Rejection, check_congruences, judge};
+use crate::verify::{Conclusion, Flaw, Proved, Reference, Rejection, Traces, Units};
+use crate::verify::{check_congruences, judge, test_base};
 
 /// [`verify`](crate::verify()) with threads, a time limit, or the fast arithmetic.
 #[derive(Clone, Default)]
@@ -55,10 +60,65 @@ impl Verifier {
 
     /// Checks a certificate. `Ok` means that it proves its claim, which may be compositeness.
     pub fn verify(&self, certificate: &Certificate) -> Result<Conclusion, VerifyError> {
-        let stopped = &|| self.workers.stop().check().is_err();
-        let check_all = |steps: &[Step]| self.workers.check_steps(steps, self.fast, 0.0);
-        let judge = if self.fast { judge::<Ring> } else { judge::<Reference> };
-        judge(certificate, stopped, check_all).map_err(|rejection| self.workers.explain(rejection))
+        self.workers.judge(certificate, self.fast, Stage::Checking)
+    }
+
+    /// A rough guess at how long [`verify`](Self::verify) takes on the reference arithmetic, with
+    /// these threads on a processor of today.
+    pub fn reference_time(&self, certificate: &Certificate) -> Duration {
+        reference_time(certificate, self.workers.count())
+    }
+}
+
+/// The pairs (p, b) that the verifier has passed so far, for one n and one side of it.
+pub(crate) struct PassedPairs {
+    n: BigUint,
+    /// On the side n + 1.
+    d: Option<BigInt>,
+    base_of: BTreeMap<BigUint, BigUint>,
+}
+
+impl PassedPairs {
+    /// None yet, for the n and the side of this n − 1 or n + 1 step.
+    pub(super) fn like(Step { n, proof }: &Step) -> Self {
+        let d = if let Proof::NPlus1 { d, .. } = proof { Some(d.clone()) } else { None };
+        Self { n: n.clone(), d, base_of: BTreeMap::new() }
+    }
+
+    /// Puts b to the verifier as the base of each prime. `false` if its full power is not the identity.
+    pub(super) fn test(
+        &mut self,
+        b: &BigUint,
+        primes: &[&BigUint],
+        workers: &Workers,
+    ) -> Result<bool, Stopped> {
+        let (n, expected) = (&self.n, bits_for_base(&self.n, primes));
+        let stop = workers.control.metered(Stage::Checking, n.bits(), expected, 0.0..1.0).stop;
+        let stopped = &|| stop.check().is_err();
+        let tested = match &self.d {
+            None => test_base::<Ring, _>(&Units, n, b, primes, stopped),
+            Some(d) => test_base::<Ring, _>(&Traces { d }, n, b, primes, stopped),
+        };
+        let Ok(suits) = tested else { return workers.stop().check().map(|()| false) };
+        let passed = primes.iter().zip(suits).filter(|(_, suits)| *suits);
+        self.base_of.extend(passed.map(|(&p, _)| (p.clone(), b.clone())));
+        Ok(true)
+    }
+
+    /// In increasing order, each prime with the last base that suited it.
+    pub(super) fn pairs(&self) -> Vec<Factor> {
+        self.base_of.iter().map(|(p, b)| Factor { p: p.clone(), b: b.clone() }).collect()
+    }
+
+    /// Whether every congruence of the step is among those passed.
+    fn cover(&self, Step { n, proof }: &Step) -> bool {
+        let same_group = match proof {
+            Proof::NMinus1 { .. } => self.d.is_none(),
+            Proof::NPlus1 { d, .. } => self.d.as_ref() == Some(d),
+            Proof::Ecpp(_) | Proof::Combined { .. } => false,
+        };
+        let is_passed = |Factor { p, b }: &Factor| self.base_of.get(p) == Some(b);
+        *n == self.n && same_group && proof.factors().iter().all(is_passed)
     }
 }
 
@@ -90,16 +150,35 @@ impl Job for Check {
 }
 
 impl Workers {
+    fn judge(
+        &self,
+        certificate: &Certificate,
+        fast: bool,
+        stage: Stage,
+    ) -> Result<Conclusion, VerifyError> {
+        let bits = certificate.n.bits();
+        // A witness is checked on this thread, and steps have a meter of their own.
+        let stop = match certificate.claim {
+            Claim::Composite(_) => self.control.metered(stage, bits, bits, 0.0..1.0).stop,
+            Claim::Prime(_) => self.stop().clone(),
+        };
+        let check_all = |steps: &[Step]| self.check_steps(steps, fast, None, 0.0);
+        let judge = if fast { judge::<Ring> } else { judge::<Reference> };
+        judge(certificate, &|| stop.check().is_err(), check_all)
+            .map_err(|rejection| self.explain(rejection))
+    }
+
     /// The prover's check of its own steps.
     pub(super) fn admit(
         &self,
         n: &BigUint,
         steps: Vec<Step>,
+        passed: Option<&PassedPairs>,
         done: f64,
     ) -> Result<Proved, VerifyError> {
         let stopped = &|| self.stop().check().is_err();
         Proved::admit::<Ring>(n.clone(), steps, stopped, |steps| {
-            self.check_steps(steps, true, done)
+            self.check_steps(steps, true, passed, done)
         })
         .map_err(|rejection| self.explain(rejection))
     }
@@ -110,11 +189,20 @@ impl Workers {
         evidence: Evidence,
     ) -> Result<Verdict, Undecided> {
         let certificate = Certificate::composite(n.clone(), evidence);
-        let verifier = Verifier { fast: true, workers: self.clone() };
-        match self.timed(Phase::Check, || verifier.verify(&certificate)) {
+        match self.timed(Phase::Check, || self.judge(&certificate, true, Stage::Checking)) {
             Ok(_) => Ok(Verdict::Composite(certificate)),
             Err(VerifyError::Stopped(stopped)) => Err(stopped.into()),
             Err(VerifyError::Rejected(rejection)) => Err(Undecided::Failed(rejection.to_string())),
+        }
+    }
+
+    /// A Miller–Rabin test by the verifier, which needs no second power if n fails it.
+    pub(super) fn try_witness(&self, n: &BigUint, base: u32) -> Result<Option<Verdict>, Stopped> {
+        let certificate = Certificate::composite(n.clone(), Evidence::Witness(base.into()));
+        match self.timed(Phase::Screening, || self.judge(&certificate, true, Stage::Screening)) {
+            Ok(_) => Ok(Some(Verdict::Composite(certificate))),
+            Err(VerifyError::Stopped(stopped)) => Err(stopped),
+            Err(VerifyError::Rejected(_)) => Ok(None),
         }
     }
 
@@ -132,10 +220,19 @@ impl Workers {
         }
     }
 
-    /// Passes every step through `check_congruences`. `done` is the share of the work before this.
-    fn check_steps(&self, steps: &[Step], fast: bool, done: f64) -> Result<(), Rejection> {
+    /// Passes every step through `check_congruences`, unless the verifier has `passed` all its pairs.
+    /// `done` is the share of the work before this.
+    fn check_steps(
+        &self,
+        steps: &[Step],
+        fast: bool,
+        passed: Option<&PassedPairs>,
+        done: f64,
+    ) -> Result<(), Rejection> {
+        let is_open = |index: &usize| !passed.is_some_and(|passed| passed.cover(&steps[*index]));
         let shares_lanes = |index: &usize| fast && matches!(steps[*index].proof, Proof::Ecpp(_));
-        let (curves, others): (Vec<_>, Vec<_>) = (0..steps.len()).partition(shares_lanes);
+        let (curves, others): (Vec<_>, Vec<_>) =
+            (0..steps.len()).filter(is_open).partition(shares_lanes);
         let mut groups = batches(curves, |&index| steps[index].n.bits());
         groups.extend(others.into_iter().map(|index| vec![index]));
         let bits = |group: &Vec<usize>| steps[group[0]].n.bits();
@@ -148,11 +245,15 @@ impl Workers {
         let cost =
             |groups: &[Vec<usize>]| groups.iter().map(|g| (bits(g) as f64).powi(3)).sum::<f64>();
         let (total, mut spent) = (cost(&groups), 0.0);
+        let share = |spent: f64| done + (1.0 - done) * spent / total;
         for wave in groups.chunks(8 * self.count()) {
-            let (bits, done) = (bits(&wave[0]), Some(done + (1.0 - done) * spent / total));
-            self.control.report(Progress { stage: Stage::Checking, bits, done });
+            let (bits, span) = (bits(&wave[0]), share(spent)..share(spent + cost(wave)));
+            self.control.report(Progress { stage: Stage::Checking, bits, done: Some(span.start) });
+            let expected = wave.iter().map(|group| exponent_bits(&steps[group[0]])).sum();
+            let mut workers = self.clone();
+            workers.control = self.control.metered(Stage::Checking, bits, expected, span);
             let unfinished = |index: usize| Rejection::at(index, &steps[index], Flaw::Unfinished);
-            let holds = self.run(bits, wave.iter().map(|group| job(group)).collect());
+            let holds = workers.run(bits, wave.iter().map(|group| job(group)).collect());
             let holds = holds.map_err(|_| unfinished(wave[0][0]))?;
             if let Some((group, _)) = wave.iter().zip(holds).find(|(_, holds)| !holds) {
                 // A job only says that it failed. Running it here tells where and why.

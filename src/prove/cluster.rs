@@ -225,7 +225,7 @@ fn serve(world: &SimpleCommunicator) {
         // What else is not a job is a cancellation, for one that is over.
         let Some(&(_, handler)) = kinds().get(tag as usize) else { continue };
         let cancel = Cancel::new();
-        let stop = Stop { deadline: None, cancel: Some(cancel.clone()) };
+        let stop = crate::Control::new().cancel_with(&cancel).stop;
         let (sender, receiver) = mpsc::channel();
         std::thread::spawn(move || sender.send(handler(&job, &stop)));
         let result = loop {

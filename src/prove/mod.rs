@@ -8,7 +8,9 @@ pub(crate) mod classical;
 mod cluster;
 mod ecpp;
 mod fast_ring;
+mod forecast;
 mod jobs;
+mod long;
 mod plan;
 mod timings;
 
@@ -24,6 +26,7 @@ use crate::screen;
 use crate::verify::Proved;
 pub use check::{Verifier, VerifyError};
 pub use checkpoint::{Checkpoint, CheckpointError};
+pub use classical::Factored;
 #[cfg(feature = "mpi")]
 pub use cluster::{Cluster, Role, ThreadLevelError, Traffic};
 use jobs::Workers;
@@ -112,8 +115,11 @@ pub struct Prover {
     pub(crate) repertoire: Repertoire,
     hints: Vec<BigUint>,
     known_steps: Vec<Step>,
+    on_factored: Option<Arc<OnFactored>>,
     pub(crate) workers: Workers,
 }
+
+type OnFactored = dyn Fn(&Factored) + Send + Sync;
 
 /// What the format that a proof is meant for can express.
 #[derive(Clone)]
@@ -132,6 +138,7 @@ impl Default for Prover {
             repertoire: Repertoire { n_minus_1: true, n_plus_1: true, admits: Arc::new(|_| true) },
             hints: Vec::new(),
             known_steps: Vec::new(),
+            on_factored: None,
             workers: Workers::default(),
         }
     }
@@ -180,6 +187,12 @@ impl Prover {
         self
     }
 
+    /// Calls back when the prover has factored n − 1 and n + 1 as far as it is going to, for an n
+    /// above 2⁶⁴ that was asked about.
+    pub fn on_factored(self, callback: impl Fn(&Factored) + Send + Sync + 'static) -> Self {
+        Self { on_factored: Some(Arc::new(callback)), ..self }
+    }
+
     /// Adds the time that each phase takes to `timings`.
     pub fn timings(mut self, timings: &Timings) -> Self {
         self.workers.timings = Some(timings.clone());
@@ -217,15 +230,19 @@ impl Prover {
         control.check()?;
         control.report(Progress { stage: Stage::Screening, bits: n.bits(), done: None });
         let mut shared = self.hints.iter().map(|hint| gcd(hint, n));
+        let is_long = n.bits() >= long::LONG_FROM_BITS;
+        let screen = || match is_long {
+            true => Ok(screen::plain_divisor(n, &control.stop)?.map(Evidence::Factor)),
+            false => screen::quick_evidence(n, &control.stop),
+        };
         let evidence = match shared.find(|common| common.bits() > 1 && common != n) {
             Some(factor) => Some(Evidence::Factor(factor)),
-            None => {
-                self.workers.timed(Phase::Screening, || screen::quick_evidence(n, &control.stop))?
-            }
+            None => self.workers.timed(Phase::Screening, screen)?,
         };
         match evidence {
             Some(evidence) => self.workers.check_composite(n, evidence),
-            None => chain::prove(self, n, checkpoint),
+            None if is_long => long::decide(self, n, checkpoint),
+            None => chain::prove(self, n, checkpoint, None),
         }
     }
 
@@ -236,7 +253,8 @@ impl Prover {
 
     /// [`prove`](Self::prove) for a number that has already passed a test to the base 2.
     pub(crate) fn prove_candidate(&self, n: &BigUint) -> Result<Option<Proved>, Undecided> {
-        let verdict = if n.bits() <= 64 { self.prove(n) } else { chain::prove(self, n, None) };
+        let verdict =
+            if n.bits() <= 64 { self.prove(n) } else { chain::prove(self, n, None, None) };
         Ok(match verdict? {
             Verdict::Prime(proved) => Some(proved),
             Verdict::Composite(_) | Verdict::BelowTwo => None,

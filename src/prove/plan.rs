@@ -9,7 +9,7 @@ use super::classical::Search;
 use super::ecpp::{Descent, Outcome, SMALLEST_CURVE_BITS};
 use super::{Method, Phase, Prover, Undecided};
 use crate::certificate::Evidence;
-use crate::control::Progress;
+use crate::control::{Progress, Stage};
 use crate::screen;
 
 /// Why a number needs a step.
@@ -48,7 +48,10 @@ pub(super) struct Planner<'a> {
 impl Planner<'_> {
     pub fn plan(&self) -> Result<Planned, Undecided> {
         let workers = &self.prover.workers;
-        let classical = Search::new(self.prover, self.n);
+        let classical = match self.origin {
+            Origin::Asked => Search::asked(self.prover, self.n),
+            Origin::Link | Origin::Step => Search::new(self.prover, self.n),
+        };
         if self.looks_at_neighbours_first()
             && let Some(step) = workers.timed(Phase::Classical, || classical.look())?
         {
@@ -83,7 +86,9 @@ impl Planner<'_> {
             return Ok(None);
         }
         let workers = &self.prover.workers;
-        Ok(workers.timed(Phase::Screening, || screen::lucas_evidence(self.n, workers.stop()))?)
+        let bits = self.n.bits();
+        let stop = workers.control.metered(Stage::Screening, bits, bits, 0.0..1.0).stop;
+        Ok(workers.timed(Phase::Screening, || screen::lucas_evidence(self.n, &stop))?)
     }
 
     fn look_for_a_curve(&self) -> Result<Outcome, Undecided> {

@@ -23,15 +23,19 @@ pub(crate) fn trial_bound(bits: u64) -> u32 {
     (bits * bits / 256).clamp(1 << 10, 1 << 18) as u32
 }
 
+/// A small prime divisor of n ≥ 2, which may be n itself, or else the root of a perfect power.
+pub(crate) fn plain_divisor(n: &BigUint, stop: &Stop) -> Result<Option<BigUint>, Stopped> {
+    let primes = small_primes(trial_bound(n.bits()));
+    match word::remainders(n, &primes).position(|remainder| remainder == 0) {
+        Some(index) => Ok(Some(primes[index].into())),
+        None => Ok(perfect_power(n, stop)?.map(|(root, _)| root)),
+    }
+}
+
 /// The cheap half of the screening of n ≥ 2: small factors, perfect powers, and the base 2.
 pub(crate) fn quick_evidence(n: &BigUint, stop: &Stop) -> Result<Option<Evidence>, Stopped> {
-    let primes = small_primes(trial_bound(n.bits()));
-    let divisor = word::remainders(n, &primes).position(|remainder| remainder == 0);
-    if let Some(p) = divisor.map(|index| BigUint::from(primes[index])) {
-        return Ok((p != *n).then_some(Evidence::Factor(p)));
-    }
-    if let Some((root, _)) = perfect_power(n, stop)? {
-        return Ok(Some(Evidence::Factor(root)));
+    if let Some(divisor) = plain_divisor(n, stop)? {
+        return Ok((divisor != *n).then_some(Evidence::Factor(divisor)));
     }
     let two = BigUint::from(2u32);
     Ok((!miller_rabin::passes(n, &two, stop)?).then_some(Evidence::Witness(two)))

@@ -168,10 +168,11 @@ pub fn test(
     if let Some(base) = bases.given.iter().find(|base| base.is_multiple_of(n)) {
         return Err(TestError::MultipleOfN(base.clone()));
     }
-    let stop = &control.stop;
-    control.report(Progress { stage: Stage::Screening, bits: n.bits(), done: None });
+    let bits = n.bits();
+    let stop_for = |powers| control.metered(Stage::Screening, bits, powers * bits, 0.0..1.0).stop;
+    control.report(Progress { stage: Stage::Screening, bits, done: None });
     if test == Test::BailliePsw {
-        if let Some(witness) = baillie_psw(n, stop)? {
+        if let Some(witness) = baillie_psw(n, &stop_for(2))? {
             return Ok(Screening::Composite(witness));
         }
         if *bases == Bases::default() {
@@ -180,7 +181,7 @@ pub fn test(
     }
     for base in bases.draw(n)? {
         control.check()?;
-        if !test.passes(n, &base, stop)? {
+        if !test.passes(n, &base, &stop_for(1))? {
             return Ok(Screening::Composite(Witness::Base(base)));
         }
     }

@@ -108,7 +108,7 @@ impl Html<'_> {
     }
 
     fn premise(&self, out: &mut Formatter, premise: &Premise) -> Result {
-        let prime = number(premise.prime);
+        let prime = number(premise.prime) + premise.side;
         match premise.pair {
             Some((b, 1)) => write!(out, "<li>p = {prime}, b = {}", number(b))?,
             Some((b, power)) => write!(out, "<li>p = {prime} (power {power}), b = {}", number(b))?,
@@ -178,6 +178,20 @@ fn argument(n: &BigUint, theorem: &Theorem) -> (String, Vec<(&'static str, Strin
                     .into(),
             ]
         }
+        Theorem::Combined { d, below, above } => {
+            let (below, above, d) = (named("F₁", below), named("F₂", above), named("d", d));
+            [
+                format!(
+                    "n − 1 has the factored part {below} and n + 1 has {above}, and {d} has (d/n) = −1. \
+                     Each pair below meets the congruences of Pocklington's theorem or of Morrison's, \
+                     as its p divides n − 1 or n + 1. So some prime divisor of n is n modulo F₁F₂, \
+                     and its cofactor is 1 modulo F₁F₂."
+                ),
+                "As (F₁F₂)³ &gt; n, Lenstra's algorithm lists all such divisors. There is no proper one, \
+                 so n is prime if every p is."
+                    .into(),
+            ]
+        }
         Theorem::Elliptic(curve @ Curve { a, x, y, s, q }) => {
             let (a, b) = (named("a", a), named("b", &constant_term(n, curve)));
             let (x, y, s, q) = (named("x", x), named("y", y), named("s", s), named("q", q));
@@ -231,6 +245,7 @@ pub(super) fn colour_class(proof: &Proof) -> &'static str {
         Proof::NMinus1 { .. } => "minus",
         Proof::NPlus1 { .. } => "plus",
         Proof::Ecpp(_) => "curve",
+        Proof::Combined { .. } => "both",
     }
 }
 

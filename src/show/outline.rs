@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use super::composite;
 use super::theorem::Theorem;
 use super::words::{counted, printable};
-use crate::certificate::{Certificate, Claim, Node, Proof, Step};
+use crate::certificate::{Certificate, Claim, Node, Proof, Step, is_below};
 
 /// What the word "leaf" means, for a legend.
 pub(super) const LEAF: &str =
@@ -36,6 +36,8 @@ pub(super) struct Premise<'a> {
     pub prime: &'a BigUint,
     /// For a factor p: its base, and its power in n ± 1. The q of a curve has neither.
     pub pair: Option<(&'a BigUint, u64)>,
+    /// In a combined step, " of n-1" or " of n+1". Elsewhere that goes without saying.
+    pub side: &'static str,
     /// Its proof, if that stands under it.
     pub nested: Vec<Entry<'a>>,
 }
@@ -68,10 +70,15 @@ impl<'a> Outline<'a> {
         let mut premises = Vec::new();
         for ((factor, nested), power) in factors.into_iter().zip(powers) {
             let pair = Some((&factor.b, power));
-            premises.push(Premise { prime: &factor.p, pair, nested: self.number(nested) });
+            let side = match step.proof {
+                Proof::Combined { .. } if is_below(&step.n, &factor.p) => " of n-1",
+                Proof::Combined { .. } => " of n+1",
+                _ => "",
+            };
+            premises.push(Premise { prime: &factor.p, pair, side, nested: self.number(nested) });
         }
         if let Proof::Ecpp(curve) = &step.proof {
-            premises.push(Premise { prime: &curve.q, pair: None, nested: Vec::new() });
+            premises.push(Premise { prime: &curve.q, pair: None, side: "", nested: Vec::new() });
         }
         Entry { number, step, theorem, premises }
     }
@@ -100,7 +107,7 @@ impl<'a> Outline<'a> {
         if self.steps.is_empty() {
             return size;
         }
-        let by_method = ["n-1", "n+1", "ecpp"].into_iter().filter_map(|method| {
+        let by_method = ["n-1", "n+1", "combined", "ecpp"].into_iter().filter_map(|method| {
             let count = self.steps.iter().filter(|step| step.proof.method() == method).count();
             (count > 0).then(|| format!("{count} by {method}"))
         });

@@ -34,7 +34,7 @@ impl Text<'_> {
         for Entry { number, step, theorem, premises } in entries {
             let (n, bits) = (short(&step.n), counted(step.n.bits(), "bit"));
             write!(out, "{indent}[{number}] n = {n} ({bits}), {}", theorem.name())?;
-            if let Theorem::Morrison { d, .. } = theorem {
+            if let Theorem::Morrison { d, .. } | Theorem::Combined { d, .. } = theorem {
                 write!(out, " with d = {}", short(d))?;
             }
             writeln!(out, ": {}", theorem.gist(&step.n))?;
@@ -49,7 +49,7 @@ impl Text<'_> {
     }
 
     fn premise(&self, premise: &Premise) -> String {
-        let prime = short(premise.prime);
+        let prime = short(premise.prime) + premise.side;
         let what = match premise.pair {
             Some((b, 1)) => format!("p = {prime}, b = {}", short(b)),
             Some((b, power)) => format!("p = {prime} (power {power}), b = {}", short(b)),

@@ -5,15 +5,17 @@ use num_integer::Integer;
 use num_traits::{CheckedSub, One, Zero};
 
 use super::words::short;
-use crate::certificate::{Curve, Proof, Step};
+use crate::certificate::{Curve, Proof, Step, is_below};
 
-/// `f` is the factored part F of n − 1 or n + 1, and `rest` is what it leaves.
+/// `f` is the factored part F of n − 1 or n + 1, and `rest` is what it leaves. `below` and `above`
+/// are the factored parts of n − 1 and of n + 1.
 pub(super) enum Theorem<'a> {
     Lucas,
     Pocklington { f: BigUint, rest: BigUint },
     CubeRoot { f: BigUint, rest: BigUint },
     Morrison { d: &'a BigInt, f: BigUint, rest: BigUint },
     Elliptic(&'a Curve),
+    Combined { d: &'a BigInt, below: BigUint, above: BigUint },
 }
 
 impl<'a> Theorem<'a> {
@@ -38,6 +40,14 @@ impl<'a> Theorem<'a> {
                 (Self::Morrison { d, f, rest }, powers)
             }
             Proof::Ecpp(curve) => (Self::Elliptic(curve), Vec::new()),
+            Proof::Combined { d, .. } => {
+                let orders = [n.checked_sub(&One::one()).unwrap_or_default(), n + 1u32];
+                let mut rests = orders.clone();
+                let powers = primes.map(|p| remove(&mut rests[usize::from(!is_below(n, p))], p));
+                let powers = powers.collect();
+                let [below, above] = [0, 1].map(|side| part(&orders[side], &rests[side]));
+                (Self::Combined { d, below, above }, powers)
+            }
         }
     }
 
@@ -48,6 +58,7 @@ impl<'a> Theorem<'a> {
             Self::CubeRoot { .. } => "Brillhart-Lehmer-Selfridge",
             Self::Morrison { .. } => "Morrison",
             Self::Elliptic(_) => "Goldwasser-Kilian",
+            Self::Combined { .. } => "Lenstra",
         }
     }
 
@@ -66,6 +77,11 @@ impl<'a> Theorem<'a> {
             Self::CubeRoot { f, .. } => share(f, "n-1", "cube"),
             Self::Morrison { rest, .. } if rest.is_one() => "n+1 is completely factored".into(),
             Self::Morrison { f, .. } => share(f, "n+1", "square"),
+            Self::Combined { below, above, .. } => format!(
+                "{} bits of n-1 and {} of n+1 are factored, together past the cube root",
+                (below - 1u32).bits(),
+                (above - 1u32).bits()
+            ),
             Self::Elliptic(curve) => {
                 format!("on an elliptic curve, {}·P has the prime order q", short(&curve.s))
             }
@@ -80,7 +96,12 @@ fn split<'a>(
 ) -> (BigUint, BigUint, Vec<u64>) {
     let mut rest = m.clone();
     let powers = primes.map(|p| remove(&mut rest, p)).collect();
-    (if rest.is_zero() { BigUint::one() } else { m / &rest }, rest, powers)
+    (part(&m, &rest), rest, powers)
+}
+
+/// What has been taken out of m.
+fn part(m: &BigUint, rest: &BigUint) -> BigUint {
+    if rest.is_zero() { BigUint::one() } else { m / rest }
 }
 
 /// Divides p out of m and counts how often it went, in a logarithmic number of divisions.

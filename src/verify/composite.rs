@@ -8,9 +8,12 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::One;
 
-use super::ring::{Monoid, Ring, Stop, proceed};
+use super::ring::{Ring, Stop, power, proceed};
 use super::{Flaw, require};
 use crate::certificate::Evidence;
+
+/// So many squarings cost much more than a look at the result.
+const RUN: u64 = 256;
 
 pub(super) fn check<R: Ring>(n: &BigUint, evidence: &Evidence, stop: Stop) -> Result<(), Flaw> {
     let proper = |x: &BigUint| x.bits() > 1 && x < n;
@@ -22,10 +25,15 @@ pub(super) fn check<R: Ring>(n: &BigUint, evidence: &Evidence, stop: Stop) -> Re
         Evidence::Witness(witness) => {
             require(n.is_odd() && proper(witness), Flaw::WitnessOutOfRange)?;
             let minus_one = n - 1u32;
-            let e = minus_one.trailing_zeros().unwrap_or(0);
+            let mut e = minus_one.trailing_zeros().unwrap_or(0);
             let ring = R::new(&[n]);
-            let mut x = ring.power(&ring.import(&[witness]), &(&minus_one >> e), stop)?;
+            let mut x = power(&ring, &ring.import(&[witness]), &(&minus_one >> e), stop)?;
             require(!ring.export(&x)[0].is_one(), Flaw::NotAWitness)?;
+            // After a −1 every square is 1. So only the first run that ends in 1 needs a closer look.
+            while e > RUN {
+                let ahead = power(&ring, &x, &(BigUint::one() << RUN), stop)?;
+                (x, e) = if ring.export(&ahead)[0].is_one() { (x, RUN) } else { (ahead, e - RUN) };
+            }
             for _ in 0..e {
                 proceed(stop)?;
                 require(ring.export(&x)[0] != minus_one, Flaw::NotAWitness)?;

@@ -1,4 +1,4 @@
-//! What the n − 1 and n + 1 rules share: a group order m with a list of pairs (p, b).
+//! What the rules on n − 1 and n + 1 share: a group order m with a list of pairs (p, b).
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
-use super::ring::{Monoid, Ring, Stop, proceed};
+use super::ring::{Ring, Stop, proceed};
 use super::{Flaw, require};
 use crate::certificate::Factor;
 
@@ -17,7 +17,6 @@ pub(super) fn factored_part(
     factors: &[Factor],
     stop: Stop,
 ) -> Result<BigUint, Flaw> {
-    require(!factors.is_empty(), Flaw::NoFactors)?;
     let mut listed = HashSet::new();
     let mut rest = m.clone();
     for Factor { p, b } in factors {
@@ -42,22 +41,25 @@ fn without(m: BigUint, p: &BigUint) -> BigUint {
     if rest.is_multiple_of(p) { rest / p } else { rest }
 }
 
-/// A group in which a base is to have an order that holds the full power of p.
-pub(super) trait Group: Monoid {
-    type Ring: Ring;
+/// A group in which a base is to have an order that holds the full power of p. A residue stands for
+/// each element, and is [`IDENTITY`](Self::IDENTITY) modulo a prime just when the element is.
+pub(crate) trait Group {
+    const IDENTITY: u32;
     /// The flaws of a p whose base does not reach the identity, or reaches it too soon.
     const NOT_IDENTITY: fn(BigUint) -> Flaw;
     const EARLY_IDENTITY: fn(BigUint) -> Flaw;
 
-    fn base(&self, b: &BigUint) -> Self::Element;
-    /// A residue that vanishes modulo exactly those divisors of n modulo which x is the identity.
-    fn distance(&self, x: &Self::Element) -> BigUint;
+    /// m, if n is prime.
+    fn order(&self, n: &BigUint) -> BigUint;
+    /// The residue for the base b, unless b gives no element.
+    fn element(&self, b: &BigUint, n: &BigUint, stop: Stop) -> Result<Option<BigUint>, Flaw>;
+    fn power<R: Ring>(ring: &R, x: &R::Value, k: &BigUint, stop: Stop) -> Result<R::Value, Flaw>;
 }
 
-/// For each pair: b^m is the identity modulo n, and b^(m/p) is not modulo any prime divisor of n.
-pub(super) fn check_orders<G: Group>(
+/// For each pair: b^m is the identity, and b^(m/p) is not, modulo every prime divisor of n.
+pub(super) fn check_orders<R: Ring, G: Group>(
     group: &G,
-    (n, m): (&BigUint, &BigUint),
+    n: &BigUint,
     factors: &[Factor],
     stop: Stop,
 ) -> Result<(), Flaw> {
@@ -66,45 +68,67 @@ pub(super) fn check_orders<G: Group>(
         primes_of_base.entry(b).or_default().push(p);
     }
     for (b, primes) in primes_of_base {
-        let x = group.power(&group.base(b), &(m / product(&primes)), stop)?;
-        let mut distances = Vec::new();
-        descend(group, &x, &primes, &mut distances, stop)?;
-        // A product is prime to n just when each term is, so one gcd serves unless it fails.
-        let mut all = BigUint::one();
-        for distance in &distances {
-            proceed(stop)?;
-            all = all * distance % n;
-        }
-        if !G::Ring::coprime(&all, n, stop)? {
-            for (distance, p) in distances.iter().zip(primes) {
-                require(G::Ring::coprime(distance, n, stop)?, G::EARLY_IDENTITY(p.clone()))?;
-            }
+        for (suits, p) in test_base::<R, G>(group, n, b, &primes, stop)?.into_iter().zip(primes) {
+            require(suits, G::EARLY_IDENTITY(p.clone()))?;
         }
     }
     Ok(())
 }
 
-/// From x = b^(m / ∏ primes), lists the distance of b^(m/p) for each p. Halving the list shares the
-/// work: k primes cost log k exponentiations by their product, and not k by m.
-fn descend<G: Group>(
+/// Demands that b^m is the identity, and tells for each of one or more primes whether the pair (p, b)
+/// meets its other congruence.
+pub(crate) fn test_base<R: Ring, G: Group>(
     group: &G,
-    x: &G::Element,
+    n: &BigUint,
+    b: &BigUint,
     primes: &[&BigUint],
-    distances: &mut Vec<BigUint>,
     stop: Stop,
-) -> Result<(), Flaw> {
-    if let [p] = *primes {
-        // b^m is the same for every p of this base, so the first one settles it.
-        if distances.is_empty() {
-            let full = group.power(x, p, stop)?;
-            require(group.distance(&full).is_zero(), G::NOT_IDENTITY(p.clone()))?;
+) -> Result<Vec<bool>, Flaw> {
+    let (ring, first) = (R::new(&[n]), primes[0]);
+    let (cofactor, remainder) = group.order(n).div_rem(&product(primes));
+    require(remainder.is_zero(), Flaw::FactorsNotCoprime(first.clone()))?;
+    let element = group.element(b, n, stop)?.ok_or_else(|| G::NOT_IDENTITY(first.clone()))?;
+    let x = G::power(&ring, &ring.import(&[&element]), &cofactor, stop)?;
+    let powers = descend::<R, G>(&ring, x, primes, stop)?;
+
+    let identity = ring.import(&[&G::IDENTITY.into()]);
+    let distance = |x: &R::Value| ring.export(&ring.sub(x, &identity)).remove(0);
+    let full = G::power(&ring, &powers[0], first, stop)?;
+    require(distance(&full).is_zero(), G::NOT_IDENTITY(first.clone()))?;
+    // A product is prime to n just when each term is, so one gcd serves unless n is composite.
+    let (mut distances, mut all) = (Vec::new(), BigUint::one());
+    for distance in powers.iter().map(distance) {
+        proceed(stop)?;
+        if !distance.is_zero() {
+            all = all * &distance % n;
         }
-        distances.push(group.distance(x));
-        return Ok(());
+        distances.push(distance);
     }
-    let (left, right) = primes.split_at(primes.len() / 2);
-    descend(group, &group.power(x, &product(right), stop)?, left, distances, stop)?;
-    descend(group, &group.power(x, &product(left), stop)?, right, distances, stop)
+    if R::coprime(&all, n, stop)? {
+        return Ok(distances.iter().map(|distance| !distance.is_zero()).collect());
+    }
+    distances.iter().map(|distance| R::coprime(distance, n, stop)).collect()
+}
+
+/// From x = b^(m / ∏ primes), lists b^(m/p) for each p. Halving the list shares the work: k primes
+/// cost log k exponentiations by their product, and not k by m.
+fn descend<R: Ring, G: Group>(
+    ring: &R,
+    x: R::Value,
+    primes: &[&BigUint],
+    stop: Stop,
+) -> Result<Vec<R::Value>, Flaw> {
+    if primes.len() == 1 {
+        return Ok(vec![x]);
+    }
+    // Halves of equal length keep a large prime near the top, where it is passed only once.
+    let length = |primes: &[&BigUint]| primes.iter().map(|p| p.bits()).sum::<u64>();
+    let cuts: Vec<_> = (1..primes.len()).collect();
+    let cut = cuts.partition_point(|&cut| length(&primes[..cut]) <= length(&primes[cut..]));
+    let (left, right) = primes.split_at(cut.max(1));
+    let mut powers = descend::<R, G>(ring, G::power(ring, &x, &product(right), stop)?, left, stop)?;
+    powers.extend(descend::<R, G>(ring, G::power(ring, &x, &product(left), stop)?, right, stop)?);
+    Ok(powers)
 }
 
 fn product(numbers: &[&BigUint]) -> BigUint {

@@ -7,6 +7,7 @@
 
 #![forbid(unsafe_code)]
 
+mod combined;
 mod composite;
 pub(crate) mod ecpp;
 mod factored;
@@ -27,6 +28,11 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 use crate::certificate::{Certificate, Claim, Proof, Step};
+use factored::check_orders;
+#[cfg(feature = "prover")]
+pub(crate) use factored::test_base;
+pub(crate) use n_minus_1::Units;
+pub(crate) use n_plus_1::Traces;
 pub(crate) use reference::Reference;
 use rejection::require;
 pub use rejection::{Flaw, Rejection};
@@ -147,6 +153,7 @@ pub(crate) fn check_conditions(Step { n, proof }: &Step, stop: Stop) -> Result<(
         Proof::NMinus1 { factors } => n_minus_1::check_conditions(n, factors, stop),
         Proof::NPlus1 { d, factors } => n_plus_1::check_conditions(n, d, factors, stop),
         Proof::Ecpp(curve) => ecpp::check_conditions(n, curve),
+        Proof::Combined { d, factors } => combined::check_conditions(n, d, factors, stop),
     }
 }
 
@@ -160,8 +167,9 @@ pub(crate) fn check_congruences<R: Ring>(
     for &(index, step) in steps {
         let n = &step.n;
         let checked = match &step.proof {
-            Proof::NMinus1 { factors } => n_minus_1::check_congruences::<R>(n, factors, stop),
-            Proof::NPlus1 { d, factors } => n_plus_1::check_congruences::<R>(n, d, factors, stop),
+            Proof::NMinus1 { factors } => check_orders::<R, _>(&Units, n, factors, stop),
+            Proof::NPlus1 { d, factors } => check_orders::<R, _>(&Traces { d }, n, factors, stop),
+            Proof::Combined { d, factors } => combined::check_congruences::<R>(n, d, factors, stop),
             Proof::Ecpp(curve) => {
                 elliptic.push((index, step));
                 curves.push((n, curve));

@@ -15,12 +15,13 @@
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::factored::{Group, check_orders, factored_part};
-use super::ring::{Ring, Stop};
+use super::factored::{Group, factored_part};
+use super::ring::{Ring, Stop, power};
 use super::{Flaw, require};
 use crate::certificate::Factor;
 
 pub(super) fn check_conditions(n: &BigUint, factors: &[Factor], stop: Stop) -> Result<(), Flaw> {
+    require(!factors.is_empty(), Flaw::NoFactors)?;
     let m = n - 1u32;
     let f = factored_part(n, &m, factors, stop)?;
     if (&f + 1u32).pow(2) > *n {
@@ -39,24 +40,23 @@ fn is_square(x: &BigUint) -> bool {
     x.sqrt().pow(2) == *x
 }
 
-pub(super) fn check_congruences<R: Ring>(
-    n: &BigUint,
-    factors: &[Factor],
-    stop: Stop,
-) -> Result<(), Flaw> {
-    check_orders(&R::new(&[n]), (n, &(n - 1u32)), factors, stop)
-}
+/// The residues modulo n under multiplication.
+pub(crate) struct Units;
 
-impl<R: Ring> Group for R {
-    type Ring = R;
+impl Group for Units {
+    const IDENTITY: u32 = 1;
     const NOT_IDENTITY: fn(BigUint) -> Flaw = Flaw::FermatFails;
     const EARLY_IDENTITY: fn(BigUint) -> Flaw = Flaw::PowerNotCoprime;
 
-    fn base(&self, b: &BigUint) -> R::Value {
-        self.import(&[b])
+    fn order(&self, n: &BigUint) -> BigUint {
+        n - 1u32
     }
 
-    fn distance(&self, x: &R::Value) -> BigUint {
-        self.export(&self.sub(x, &self.import(&[&1u32.into()]))).remove(0)
+    fn element(&self, b: &BigUint, _: &BigUint, _: Stop) -> Result<Option<BigUint>, Flaw> {
+        Ok(Some(b.clone()))
+    }
+
+    fn power<R: Ring>(ring: &R, x: &R::Value, k: &BigUint, stop: Stop) -> Result<R::Value, Flaw> {
+        power(ring, x, k, stop)
     }
 }

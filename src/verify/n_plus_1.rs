@@ -10,10 +10,10 @@
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
-use num_traits::One;
+use num_traits::{One, Zero};
 
-use super::factored::{Group, check_orders, factored_part};
-use super::ring::{Monoid, Ring, Stop, proceed};
+use super::factored::{Group, factored_part};
+use super::ring::{Ring, Stop, proceed};
 use super::{Flaw, require};
 use crate::certificate::Factor;
 
@@ -23,18 +23,27 @@ pub(super) fn check_conditions(
     factors: &[Factor],
     stop: Stop,
 ) -> Result<(), Flaw> {
-    require(d.magnitude() < n, Flaw::DOutOfRange)?;
+    require(!factors.is_empty(), Flaw::NoFactors)?;
     let f = factored_part(n, &(n + 1u32), factors, stop)?;
     require((f - 1u32).pow(2) > *n, Flaw::FactoredPartTooSmall)?;
+    check_d(n, d, stop)
+}
+
+pub(super) fn check_d(n: &BigUint, d: &BigInt, stop: Stop) -> Result<(), Flaw> {
+    require(d.magnitude() < n, Flaw::DOutOfRange)?;
     require(jacobi_is_minus_one(residue(d, n), n.clone(), stop)?, Flaw::JacobiNotMinusOne)
 }
 
-fn residue(d: &BigInt, n: &BigUint) -> BigUint {
-    d.mod_floor(&n.clone().into()).into_parts().1
+fn residue(x: &BigInt, n: &BigUint) -> BigUint {
+    x.mod_floor(&n.clone().into()).into_parts().1
 }
 
 /// By reciprocity: (2/n) = −1 for n ≡ ±3 (mod 8), and (a/n) = −(n/a) when both are 3 modulo 4.
-fn jacobi_is_minus_one(mut a: BigUint, mut n: BigUint, stop: Stop) -> Result<bool, Flaw> {
+pub(super) fn jacobi_is_minus_one(
+    mut a: BigUint,
+    mut n: BigUint,
+    stop: Stop,
+) -> Result<bool, Flaw> {
     let mut negative = false;
     while let Some(twos) = a.trailing_zeros() {
         proceed(stop)?;
@@ -47,55 +56,51 @@ fn jacobi_is_minus_one(mut a: BigUint, mut n: BigUint, stop: Stop) -> Result<boo
     Ok(negative && n.is_one())
 }
 
-pub(super) fn check_congruences<R: Ring>(
-    n: &BigUint,
-    d: &BigInt,
-    factors: &[Factor],
-    stop: Stop,
-) -> Result<(), Flaw> {
-    let ring = R::new(&[n]);
-    let d_is_minus_one = *d == BigInt::from(-1);
-    let extension = Extension { d: ring.import(&[&residue(d, n)]), d_is_minus_one, ring };
-    check_orders(&extension, (n, &(n + 1u32)), factors, stop)
+/// The powers of γ = α/β, each held as its trace Vₖ = γᵏ + γ⁻ᵏ. As Vₖ − 2 = (γᵏ − 1)²/γᵏ, a prime
+/// divides Yₖ just when it divides Vₖ − 2.
+pub(crate) struct Traces<'a> {
+    pub d: &'a BigInt,
 }
 
-/// The numbers X + Y·√d, as pairs.
-struct Extension<R: Ring> {
-    ring: R,
-    d: R::Value,
-    d_is_minus_one: bool,
-}
-
-impl<R: Ring> Monoid for Extension<R> {
-    type Element = (R::Value, R::Value);
-
-    fn times(&self, (x, y): &Self::Element, (u, v): &Self::Element) -> Self::Element {
-        let ring = &self.ring;
-        (ring.dot(&[(x, u), (&ring.mul(&self.d, y), v)]), ring.dot(&[(x, v), (y, u)]))
-    }
-
-    fn squared(&self, (x, y): &Self::Element) -> Self::Element {
-        let ring = &self.ring;
-        // x² − y² takes one product, not three. Every k·2ᵐ − 1 with m ≥ 2 can have d = −1.
-        let rational = if self.d_is_minus_one {
-            ring.mul(&ring.add(x, y), &ring.sub(x, y))
-        } else {
-            ring.dot(&[(x, x), (&self.d, &ring.square(y))])
-        };
-        (rational, ring.mul(&ring.add(x, x), y))
-    }
-}
-
-impl<R: Ring> Group for Extension<R> {
-    type Ring = R;
+impl Group for Traces<'_> {
+    const IDENTITY: u32 = 2;
     const NOT_IDENTITY: fn(BigUint) -> Flaw = Flaw::LucasFails;
     const EARLY_IDENTITY: fn(BigUint) -> Flaw = Flaw::LucasNotCoprime;
 
-    fn base(&self, b: &BigUint) -> Self::Element {
-        (self.ring.import(&[b]), self.ring.import(&[&BigUint::one()]))
+    fn order(&self, n: &BigUint) -> BigUint {
+        n + 1u32
     }
 
-    fn distance(&self, (_, y): &Self::Element) -> BigUint {
-        self.ring.export(y).remove(0)
+    /// V₁ = (α² + β²)/αβ = 2(b² + d)/(b² − d).
+    fn element(&self, b: &BigUint, n: &BigUint, stop: Stop) -> Result<Option<BigUint>, Flaw> {
+        let square = BigInt::from(b * b);
+        let reciprocal = inverse(&(&square - self.d), n, stop)?;
+        Ok(reciprocal.map(|reciprocal| residue(&((square + self.d) * reciprocal * 2), n)))
     }
+
+    /// By V₂ⱼ = Vⱼ² − 2 and V₂ⱼ₊₁ = VⱼVⱼ₊₁ − V₁. The twos of k cost one product each, other bits two.
+    fn power<R: Ring>(ring: &R, v: &R::Value, k: &BigUint, stop: Stop) -> Result<R::Value, Flaw> {
+        let (two, twos) = (ring.import(&[&2u32.into()]), k.trailing_zeros().unwrap_or(0));
+        let double = |x: &R::Value| ring.sub(&ring.square(x), &two);
+        // Vⱼ and Vⱼ₊₁, where j is the part of k read so far.
+        let (mut low, mut high) = (two.clone(), v.clone());
+        for bit in (twos..k.bits()).rev() {
+            proceed(stop)?;
+            let middle = ring.sub(&ring.mul(&low, &high), v);
+            (low, high) = if k.bit(bit) { (middle, double(&high)) } else { (double(&low), middle) };
+        }
+        (0..twos).try_fold(low, |x, _| proceed(stop).map(|()| double(&x)))
+    }
+}
+
+/// By Euclid's algorithm, in which each pair (a, u) has a ≡ u·x modulo n.
+fn inverse(x: &BigInt, n: &BigUint, stop: Stop) -> Result<Option<BigInt>, Flaw> {
+    let (mut before, mut last) = ((n.clone(), BigInt::ZERO), (residue(x, n), BigInt::one()));
+    while !last.0.is_zero() {
+        proceed(stop)?;
+        let (quotient, remainder) = before.0.div_rem(&last.0);
+        let next = (remainder, before.1 - BigInt::from(quotient) * &last.1);
+        (before, last) = (last, next);
+    }
+    Ok(before.0.is_one().then_some(before.1))
 }

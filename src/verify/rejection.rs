@@ -116,6 +116,9 @@ pub enum Flaw {
     /// An unfinished check is a rejection, so that no path can mistake it for success.
     #[error("the check was stopped before its end")]
     Unfinished,
+
+    #[error("n has the divisor {}, which is 1 modulo the factored part", abbreviate(.0))]
+    DivisorInClass(BigUint),
 }
 
 pub(super) fn require(hypothesis: bool, otherwise: Flaw) -> Result<(), Flaw> {

@@ -38,44 +38,30 @@ pub(crate) trait Ring {
     }
 }
 
-/// A multiplication to raise powers in.
-pub(super) trait Monoid {
-    type Element: Clone;
-
-    fn times(&self, a: &Self::Element, b: &Self::Element) -> Self::Element;
-    fn squared(&self, a: &Self::Element) -> Self::Element;
-
-    /// Raises to a positive exponent, which is read from the top in hexadecimal digits.
-    fn power(&self, base: &Self::Element, k: &BigUint, stop: Stop) -> Result<Self::Element, Flaw> {
-        let digits = k.to_radix_be(16);
-        // small[i] = base^(i + 1)
-        let mut small = vec![base.clone()];
-        for i in 1..digits.iter().copied().max().unwrap_or(0) {
+/// Raises to a positive exponent, which is read from the top in digits of w bits.
+pub(super) fn power<R: Ring>(
+    ring: &R,
+    base: &R::Value,
+    k: &BigUint,
+    stop: Stop,
+) -> Result<R::Value, Flaw> {
+    let w = (1..=7).min_by_key(|w| (1 << w) + k.count_ones().min(k.bits() / w)).unwrap_or(1);
+    // small[i] = base^(i + 1)
+    let mut small = vec![base.clone()];
+    for i in 2..1 << w {
+        proceed(stop)?;
+        small.push(ring.mul(&small[i - 2], base));
+    }
+    let digits = k.to_radix_be(1 << w);
+    let mut result = small[usize::from(digits[0]) - 1].clone();
+    for &digit in &digits[1..] {
+        for _ in 0..w {
             proceed(stop)?;
-            small.push(self.times(&small[usize::from(i) - 1], base));
+            result = ring.square(&result);
         }
-        let mut result = small[usize::from(digits[0]) - 1].clone();
-        for &digit in &digits[1..] {
-            for _ in 0..4 {
-                proceed(stop)?;
-                result = self.squared(&result);
-            }
-            if digit != 0 {
-                result = self.times(&result, &small[usize::from(digit) - 1]);
-            }
+        if digit != 0 {
+            result = ring.mul(&result, &small[usize::from(digit) - 1]);
         }
-        Ok(result)
     }
-}
-
-impl<R: Ring> Monoid for R {
-    type Element = R::Value;
-
-    fn times(&self, a: &R::Value, b: &R::Value) -> R::Value {
-        self.mul(a, b)
-    }
-
-    fn squared(&self, a: &R::Value) -> R::Value {
-        self.square(a)
-    }
+    Ok(result)
 }

@@ -130,6 +130,11 @@ fn small_curve() -> Certificate {
     of_one_step(101u32.into(), Proof::Ecpp(Curve { a, x, y, s, q }))
 }
 
+fn small_combined() -> Certificate {
+    let factors = [(2u32, 2u32), (3, 1)].map(|(p, b)| Factor { p: p.into(), b: b.into() }).into();
+    of_one_step(101u32.into(), Proof::Combined { d: 2.into(), factors })
+}
+
 #[test]
 fn the_bases_for_leaves_are_the_first_twelve_primes() {
     assert!(primes_below(38).map(u64::from).eq(leaf::BASES));
@@ -189,7 +194,7 @@ fn the_longest_columns_of_the_largest_words_do_not_overflow() {
 #[test]
 fn stopping_at_any_moment_is_a_rejection() {
     let files = ["valid/lucas-tree", "valid/n-plus-1", "valid/composite-witness"].map(example);
-    for certificate in files.into_iter().chain([small_curve()]) {
+    for certificate in files.into_iter().chain([small_curve(), small_combined()]) {
         for moment in 0..count(&trace(&certificate), Event::Poll) {
             // Only one poll says yes, so a check that let it pass would run on to success.
             let polls = Cell::new(0);
@@ -206,7 +211,7 @@ fn few_products_pass_between_two_polls() {
     let witness = Certificate::composite(fermat, Evidence::Witness(3u32.into()));
     // The longest stretch lies between the two multiples of a curve's point.
     let limits =
-        [(example("valid/curve25519"), 64), (mersenne(3), 9), (primorial(), 2), (witness, 1)];
+        [(example("valid/curve25519"), 64), (mersenne(3), 3), (primorial(), 2), (witness, 1)];
     for (certificate, limit) in limits {
         let trace = trace(&certificate);
         let stretches = trace.split(|&event| event == Event::Poll);
@@ -257,9 +262,63 @@ fn a_curve_takes_eleven_products_a_bit_and_one_gcd() {
 }
 
 #[test]
-fn d_equal_to_minus_one_halves_the_products() {
-    let products = |d| count(&trace(&mersenne(d)), Event::Product);
-    assert!(products(-1) < products(3) * 6 / 10);
+fn a_power_of_two_takes_one_product_a_bit() {
+    let factors = vec![Factor { p: 2u32.into(), b: 5u32.into() }];
+    let proth = of_one_step((BigUint::from(3u32) << 189) + 1u32, Proof::NMinus1 { factors });
+    let witness =
+        Certificate::composite((BigUint::one() << 128) + 1u32, Evidence::Witness(3u32.into()));
+    for certificate in [proth, mersenne(-1), mersenne(3), witness] {
+        let products = count(&trace(&certificate), Event::Product) as u64;
+        assert!(products <= certificate.n.bits() + 4, "{products} for {}", certificate.n);
+    }
+}
+
+#[test]
+fn a_large_factor_is_passed_once_and_at_five_products_for_four_bits() {
+    let large = BigUint::from(3u32).pow(1300);
+    let primes = [2u32.into(), 5u32.into(), 7u32.into(), 11u32.into(), large];
+    let (n, primes) = (primes.iter().product::<BigUint>() + 1u32, primes.each_ref());
+    let test =
+        |stop: Stop| drop(factored::test_base::<Lanes, _>(&Units, &n, &One::one(), &primes, stop));
+    assert!(count(&trace_of(test), Event::Product) < n.bits() as usize * 5 / 4);
+}
+
+#[test]
+fn a_base_is_tested_for_each_prime_and_only_for_divisors() {
+    let test = |n: u32, b: u32, primes: [u32; 3]| {
+        let primes = primes.map(BigUint::from);
+        factored::test_base::<Lanes, _>(&Units, &n.into(), &b.into(), &primes.each_ref(), &|| false)
+    };
+    // 3 generates the units modulo 31.
+    assert_eq!(test(31, 27, [2, 3, 5]), Ok(vec![true, false, true]));
+    assert_eq!(test(31, 3, [2, 3, 7]), Err(Flaw::FactorsNotCoprime(2u32.into())));
+}
+
+#[test]
+fn lenstras_algorithm_finds_a_divisor_just_when_there_is_one() {
+    for g in 2..20u32 {
+        for n in (2..g.pow(3)).filter(|n| n.gcd(&g) == 1) {
+            let mut divisors = (1 + g..n).step_by(g as usize).filter(|divisor| n % divisor == 0);
+            match combined::exclude_divisors(&n.into(), &g.into(), &|| false) {
+                Ok(()) => assert_eq!(divisors.next(), None, "{n} modulo {g}"),
+                Err(flaw) => assert!(divisors.any(|x| flaw == Flaw::DivisorInClass(x.into()))),
+            }
+        }
+    }
+}
+
+#[test]
+fn lenstras_algorithm_finds_long_divisors_of_every_shape() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    for x_bits in (0..=96).cycle().take(400) {
+        let g: BigUint = awkward_number(100, &mut rng) | BigUint::one() << 99;
+        let [x, y, r] = [x_bits, 96 - x_bits, 99].map(|bits| awkward_number(bits, &mut rng));
+        let n: BigUint = ((x + 1u32) * &g + 1u32) * (y * &g + r + 2u32);
+        if n.gcd(&g).is_one() {
+            let found = combined::exclude_divisors(&n.clone().into(), &g.into(), &|| false);
+            assert!(matches!(found, Err(Flaw::DivisorInClass(x)) if n.is_multiple_of(&x)), "{n}");
+        }
+    }
 }
 
 #[test]

@@ -152,8 +152,12 @@ impl Choices<'_> {
     }
 
     fn step(&mut self, n: u64) -> Step {
-        let proof = match self.byte() % 3 {
-            0 => Proof::NMinus1 { factors: self.factors(n.saturating_sub(1)) },
+        let proof = match self.byte() % 6 {
+            0 | 3 => Proof::NMinus1 { factors: self.factors(n.saturating_sub(1)) },
+            4 => {
+                let sides = [self.factors(n.saturating_sub(1)), self.factors(n + 1)];
+                Proof::Combined { factors: sides.concat(), d: (self.byte() as i8).into() }
+            }
             1 => Proof::NPlus1 { factors: self.factors(n + 1), d: (self.byte() as i8).into() },
             _ => {
                 let [a, x, y, s, q] = [(); 5].map(|()| BigUint::from(self.number() % (n + 1)));

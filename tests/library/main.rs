@@ -5,6 +5,7 @@
 mod checkpoint_property;
 mod checkpoints;
 mod construction;
+mod neighbours;
 mod proofs;
 mod screening;
 mod toolbox;

@@ -145,6 +145,7 @@ fn a_timeout_is_undecided_and_keeps_what_was_found() {
     let n = (certiprime::BigUint::from(3u32) << 500_000) + 1u32;
     let step = format!(r#"{{"n":"{n}","method":"n-1","factors":[{{"p":"2","b":"5"}}]}}"#);
     piped(format!(r#"{{"certiprime":1,"n":"{n}","steps":[{step}]}}"#), "verify - --timeout 1")
+        .says("will take minutes or more; --fast")
         .expect(3);
 }
 

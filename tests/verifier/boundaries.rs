@@ -1,8 +1,8 @@
 //! Both sides of every inequality in the rules.
 
-use certiprime::BigUint;
-use certiprime::certificate::{Curve, Proof, Step};
+use certiprime::certificate::{Curve, Evidence, Proof, Step};
 use certiprime::verify::Flaw::*;
+use certiprime::{BigUint, Certificate};
 
 use crate::oracle;
 use crate::support::*;
@@ -154,4 +154,21 @@ fn a_witness_is_between_one_and_an_odd_n() {
     for (n, base) in [(9, 0), (9, 1), (9, 9), (7, 7), (7, 14), (8, 3), (2, 2), (1, 2), (0, 2)] {
         assert_eq!(witness(n, base), Err(WitnessOutOfRange));
     }
+}
+
+#[test]
+fn a_minus_one_is_seen_wherever_it_stands_among_many_squares() {
+    let verdict_on = |n: &BigUint, base: BigUint| {
+        verdict(&Certificate::composite(n.clone(), Evidence::Witness(base)))
+    };
+    // The powers of the non-residue 5 reach −1 at each square in turn.
+    let prime = power_of_two(534) * 3u32 + 1u32;
+    for squarings in [0, 1, 20, 21, 22, 23, 276, 277, 278, 279, 532, 533] {
+        let base = big(5).modpow(&power_of_two(squarings), &prime);
+        assert_eq!(verdict_on(&prime, base), Err(NotAWitness), "{squarings}");
+    }
+    assert_eq!(verdict_on(&(power_of_two(1024) + 1u32), big(3)), COMPOSITE);
+    // 1 modulo one factor and −1 modulo the other: the squares reach 1 without a −1.
+    let (p, q) = (power_of_two(600) + 1u32, power_of_two(601) + 1u32);
+    assert_eq!(verdict_on(&(&p * q), p * 4u32 - 1u32), COMPOSITE);
 }

@@ -9,6 +9,10 @@ use crate::support::*;
 #[test]
 fn valid_files_prove_their_claims() {
     let expected = [
+        ("combined-above-square-root", PRIME),
+        ("combined-third-of-n-plus-1", PRIME),
+        ("combined-two-above", PRIME),
+        ("combined-two-below", PRIME),
         ("composite-factor", COMPOSITE),
         ("composite-witness", COMPOSITE),
         ("constructed", PRIME),
@@ -31,10 +35,20 @@ fn invalid_files_fail_at_the_right_step_and_hypothesis() {
     let p = || big(904584443134849553u64);
     let middle = big("184895027184217428708637291430171574072871133132653919813");
     let another = big("5276719180810381197915799660118277433048119119834131411077813");
+    // These are what PARI's `divisorslenstra` finds.
+    let divisor = |digits| (Some(0), DivisorInClass(big(digits)));
     let expected = BTreeMap::from([
         ("chain-last-step-missing", (Some(5), Unproved(big("168695709569989507361")))),
         ("chain-middle-step-missing", (Some(0), Unproved(middle))),
         ("chain-proves-another-number", (None, Unproved(another))),
+        ("combined-composite-balanced", divisor("15913992384282768868258336340727745759854043")),
+        (
+            "combined-composite-large-class-one",
+            divisor("218776895356968910342372039027850372747421506772339745499"),
+        ),
+        ("combined-composite-small-class-one", divisor("129062397355159199657696928387253")),
+        ("combined-composite-too-small", (Some(0), FactoredPartTooSmall)),
+        ("combined-part-too-small", (Some(0), FactoredPartTooSmall)),
         ("composite-factor-itself", (None, TrivialDivisor)),
         ("composite-factor-one", (None, TrivialDivisor)),
         ("composite-witness-is-none", (None, NotAWitness)),

@@ -115,6 +115,20 @@ fn n_plus_1_with_every_factored_part() {
     comparison.reached(&n_plus_1_flaws());
 }
 
+#[test]
+fn combined_with_every_factored_part() {
+    let (mut comparison, mut rng) = (Comparison::default(), Rng::with_seed(5));
+    for n in (5..700).step_by(2) {
+        for primes in prime_sets(n * n - 1) {
+            let (d, pairs) =
+                (rng.i64(1 - n as i64..n as i64), with_bases(&primes, || rng.u64(1..4)));
+            comparison.check(combined(n, d, &pairs), oracle::combined(n, d, &pairs));
+        }
+    }
+    let gcds = [FermatFails(big(0)), PowerNotCoprime(big(0)), DivisorInClass(big(0))];
+    comparison.reached(&[&n_plus_1_flaws()[..], &gcds].concat());
+}
+
 /// Every curve with every point, up to the sign of y.
 fn curves(n: u64) -> impl Iterator<Item = [u64; 3]> {
     (0..n * n * n.div_ceil(2)).map(move |i| [i % n, i / n % n, i / n / n])

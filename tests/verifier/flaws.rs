@@ -104,3 +104,26 @@ fn relying_on_n_plus_one_itself_leads_nowhere() {
     let cycle = Certificate::prime(big(7), vec![step, n_minus_1(8u32, &[(7, 1)])]);
     assert_eq!(fault(&cycle), (Some(1), EvenOrBelowThree));
 }
+
+#[test]
+fn a_combined_step_has_the_form_of_the_other_two() {
+    // 100 = 2²·5² and 102 = 2·3·17.
+    assert_eq!(alone(combined(101u32, 2, &[(2, 2), (3, 1)])), PRIME);
+    let flawed = [
+        (2, &[][..], NoFactors),
+        (2, &[(0, 2)], FactorBelowTwo(big(0))),
+        (2, &[(1, 2)], FactorBelowTwo(big(1))),
+        (2, &[(2, 2), (3, 1), (2, 2)], RepeatedFactor(big(2))),
+        (2, &[(3, 1), (2, 2), (3, 1)], RepeatedFactor(big(3))),
+        (2, &[(5, 2), (7, 2)], FactorDoesNotDivide(big(7))),
+        (2, &[(5, 2), (3, 101)], BaseOutOfRange(big(3))),
+        (2, &[(2, 2), (6, 1)], LeafNotPrime(6)),
+        (2, &[(102, 1)], LeafNotPrime(102)),
+        (2, &[(2, 2)], FactoredPartTooSmall),
+        (103, &[(5, 2)], DOutOfRange),
+        (4, &[(5, 2)], JacobiNotMinusOne),
+    ];
+    for (d, pairs, flaw) in flawed {
+        assert_eq!(alone(combined(101u32, d, pairs)), Err(flaw));
+    }
+}

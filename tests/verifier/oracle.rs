@@ -94,6 +94,10 @@ pub fn n_minus_1(n: u64, pairs: &[(u64, u64)]) -> Vec<Flaw> {
             return flaws;
         }
     }
+    fermat_flaws(n, pairs)
+}
+
+fn fermat_flaws(n: u64, pairs: &[(u64, u64)]) -> Vec<Flaw> {
     failing(pairs.iter().flat_map(|&(p, b)| {
         [
             (power(b, n - 1, n) == 1, Flaw::FermatFails(p.into())),
@@ -112,6 +116,10 @@ pub fn n_plus_1(n: u64, d: i64, pairs: &[(u64, u64)]) -> Vec<Flaw> {
     if !flaws.is_empty() {
         return flaws;
     }
+    lucas_flaws(n, d, pairs)
+}
+
+fn lucas_flaws(n: u64, d: u64, pairs: &[(u64, u64)]) -> Vec<Flaw> {
     let y = |b: u64, k| (0..k).fold((1, 0), |(x, y), _| ((x * b + y * d) % n, (x + y * b) % n)).1;
     failing(pairs.iter().flat_map(|&(p, b)| {
         [
@@ -119,6 +127,25 @@ pub fn n_plus_1(n: u64, d: i64, pairs: &[(u64, u64)]) -> Vec<Flaw> {
             (gcd(y(b, (n + 1) / p), n) == 1, Flaw::LucasNotCoprime(p.into())),
         ]
     }))
+}
+
+/// For |d| < n, distinct primes p that divide n − 1 or n + 1, and bases below n.
+pub fn combined(n: u64, d: i64, pairs: &[(u64, u64)]) -> Vec<Flaw> {
+    let divides_below = |&(p, _): &(u64, u64)| (n - 1).is_multiple_of(if p == 2 { 4 } else { p });
+    let (below, above): (Vec<_>, Vec<_>) = pairs.iter().copied().partition(divides_below);
+    let g = factored_part(n - 1, &below) * factored_part(n + 1, &above);
+    let d = d.rem_euclid(n as i64) as u64;
+    let in_class = (1 + g..n).step_by(g as usize);
+    let mut flaws =
+        failing(in_class.map(|x| (!n.is_multiple_of(x), Flaw::DivisorInClass(x.into()))));
+    flaws.extend(failing([
+        (u128::from(g).pow(3) > n.into(), Flaw::FactoredPartTooSmall),
+        (jacobi(d, n) == -1, Flaw::JacobiNotMinusOne),
+    ]));
+    if !flaws.is_empty() {
+        return flaws;
+    }
+    [fermat_flaws(n, &below), lucas_flaws(n, d, &above)].concat()
 }
 
 /// Whether q > (n^(1/4) + 1)². Floating point is exact enough for small numbers: the two sides are

@@ -101,7 +101,7 @@ fn keys_of_another_method_or_claim_are_refused() {
 fn an_unknown_method_or_version_is_named_before_the_keys_it_brings() {
     refused(&with_step(r#""n": 7, "method": "aprcl", "t": 5040"#), "unknown method `aprcl`");
     refused(&with_step(r#""n": 7, "method": "ECPP""#), "unknown method `ECPP`");
-    refused(r#"{"certiprime": 2, "proof": []}"#, "unknown format version `2`");
+    refused(r#"{"certiprime": 3, "proof": []}"#, "unknown format version `3`");
     refused(r#"{"certiprime": 0, "n": 2, "steps": []}"#, "unknown format version `0`");
 }
 
@@ -205,4 +205,20 @@ fn a_stream_of_certificates_ends_at_the_first_bad_one() {
 #[test]
 fn an_error_gives_its_line() {
     refused("{\n\"certiprime\": 1,\n\"m\": 7}", "line 3");
+}
+
+#[test]
+fn the_version_is_two_just_when_there_is_a_combined_step() {
+    refused(&examples("malformed")["combined-in-format-1"], "unknown method `combined`");
+    refused(&examples("malformed")["format-2-without-combined"], "only for a certificate with");
+    refused(r#"{"certiprime": 2, "n": 9, "composite": {"factor": 3}}"#, "only for a certificate");
+    // The step may stand at any depth, and the version after it.
+    let nested = r#"{"n": 47, "steps": [{"n": 47, "method": "n-1", "factors": [{"p": 5, "b": 2,
+        "steps": [{"n": 5, "method": "combined", "d": 2, "factors": []}]}]}], "certiprime": V}"#;
+    refused(&nested.replace('V', "1"), "unknown method `combined`");
+    assert!(read(&nested.replace('V', "2")).to_json().starts_with(r#"{"certiprime":2,"#));
+    refused(
+        &nested.replace('V', "2").replace(r#""d": 2,"#, ""),
+        "a combined step lacks the key `d`",
+    );
 }

@@ -31,6 +31,10 @@ pub fn n_plus_1(n: impl Into<BigUint>, d: i64, pairs: &[(u64, u64)]) -> Step {
     Step { n: n.into(), proof: Proof::NPlus1 { d: d.into(), factors: factors(pairs) } }
 }
 
+pub fn combined(n: impl Into<BigUint>, d: i64, pairs: &[(u64, u64)]) -> Step {
+    Step { n: n.into(), proof: Proof::Combined { d: d.into(), factors: factors(pairs) } }
+}
+
 pub fn ecpp(n: u64, [a, x, y]: [u64; 3], s: u64, q: u64) -> Step {
     let [n, a, x, y, s, q] = [n, a, x, y, s, q].map(BigUint::from);
     Step { n, proof: Proof::Ecpp(Curve { a, x, y, s, q }) }

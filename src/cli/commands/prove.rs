@@ -128,6 +128,7 @@ fn prover(arguments: &Settings, session: &Session) -> Outcome<Prover> {
         MethodName::Pocklington => Method::Pocklington,
     };
     let prover = style.restrict(arguments.hints.prover(session)?.method(method));
+    let prover = session.reporting_factored(prover);
     let Some(leaf) = &arguments.leaf else { return Ok(prover) };
     let bound = input::natural(&input::number(leaf)?)?;
     match u64::try_from(&bound) {

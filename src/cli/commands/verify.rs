@@ -1,4 +1,5 @@
 use std::path::PathBuf;
+use std::time::Duration;
 
 use certiprime::certificate::abbreviate;
 use certiprime::formats::Document;
@@ -9,6 +10,9 @@ use serde_json::json;
 use crate::cli::session::Session;
 use crate::cli::status::{Failure, Outcome, Status};
 use crate::cli::{input, words};
+
+/// A check that is expected to take this long is announced.
+const LONG_CHECK: Duration = Duration::from_secs(60);
 
 #[derive(Args)]
 pub struct Arguments {
@@ -89,6 +93,12 @@ fn check(
             words::signed(expected)
         );
         return Err(Failure::new(Status::NotProved, message));
+    }
+    if !fast && session.verifier(fast).reference_time(&document.certificate) >= LONG_CHECK {
+        session.notice(
+            "this check will take minutes or more; --fast runs the same rules on the prover's \
+             arithmetic, many times as fast",
+        );
     }
     Ok(match input::judge(document, fast, session)? {
         Conclusion::Prime => Status::Success,

@@ -10,7 +10,8 @@ use crate::arith::{
     Residue, Ring, inverse, log2, modulo, non_residue, product, small_jacobi, word,
 };
 use crate::certificate::{Factor, Proof, Step};
-use crate::control::{Stop, Stopped};
+use crate::control::{Control, Stage, Stop, Stopped};
+use crate::prove::forecast::bits_for_base;
 use crate::screen::is_probable_prime;
 
 /// A Carmichael number can fail every base, so after this many n itself is tested.
@@ -20,13 +21,12 @@ pub(super) struct Bases<'a> {
     n: &'a BigUint,
     side: Side,
     /// A non-residue. On the plus side, a base b stands for b + √d.
-    d: i64,
+    pub d: i64,
 }
 
 impl<'a> Bases<'a> {
     /// `None` if n has no non-residue, as a prime must.
     pub fn new(n: &'a BigUint, side: Side) -> Option<Self> {
-        // The verifier is fastest with −1.
         let d = if side == Side::Plus && n.bit(1) { -1 } else { non_residue(n)? as i64 };
         Some(Self { n, side, d })
     }
@@ -43,16 +43,11 @@ impl<'a> Bases<'a> {
     pub fn smallest(
         &self,
         primes: &[&BigUint],
-        stop: &Stop,
+        control: &Control,
     ) -> Result<Option<Vec<Factor>>, Stopped> {
         let all = |factors: &[Factor]| (factors.len() == primes.len()).then(|| factors.to_vec());
-        self.search(
-            primes,
-            self.d,
-            self.candidates().filter(|&b| word::is_prime(b as u64)),
-            all,
-            stop,
-        )
+        let candidates = self.candidates().filter(|&b| word::is_prime(b as u64));
+        self.search(primes, self.d, candidates, all, control)
     }
 
     /// Tries non-squares in turn, so that p = 2 shares the first, until `enough` accepts the pairs.
@@ -60,13 +55,16 @@ impl<'a> Bases<'a> {
         &self,
         primes: &[&BigUint],
         enough: impl Fn(&[Factor]) -> Option<Vec<Factor>>,
-        stop: &Stop,
+        control: &Control,
     ) -> Result<Option<Vec<Factor>>, Stopped> {
+        let Some(first) = self.non_squares().next() else { return Ok(None) };
+        self.search(primes, first, self.non_squares(), enough, control)
+    }
+
+    /// The bases that suit p = 2.
+    pub fn non_squares(&self) -> impl Iterator<Item = i64> {
         let norm = |b: i64| if self.side == Side::Minus { b } else { b * b - self.d };
-        let mut non_squares =
-            self.candidates().filter(|&b| small_jacobi(norm(b), self.n) == -1).peekable();
-        let Some(&first) = non_squares.peek() else { return Ok(None) };
-        self.search(primes, first, non_squares, enough, stop)
+        self.candidates().filter(move |&b| small_jacobi(norm(b), self.n) == -1)
     }
 
     /// Under GRH, every proper subgroup misses one of these.
@@ -74,25 +72,29 @@ impl<'a> Bases<'a> {
         1..(self.n.bits().pow(2) as i64 + 4).min(i32::MAX.into())
     }
 
-    /// `primes` is increasing and starts with 2. So are the pairs that `enough` sees.
+    /// `primes` is increasing, and so are the pairs that `enough` sees.
     fn search(
         &self,
         primes: &[&BigUint],
         for_two: i64,
         candidates: impl Iterator<Item = i64>,
         enough: impl Fn(&[Factor]) -> Option<Vec<Factor>>,
-        stop: &Stop,
+        control: &Control,
     ) -> Result<Option<Vec<Factor>>, Stopped> {
         let pair = |p: &BigUint, b: i64| Factor { p: p.clone(), b: b.unsigned_abs().into() };
-        let (mut factors, mut open) = (vec![pair(primes[0], for_two)], primes[1..].to_vec());
+        let (two, mut open): (Vec<&BigUint>, Vec<_>) = primes.iter().partition(|p| !p.bit(0));
+        let mut factors: Vec<_> = two.into_iter().map(|p| pair(p, for_two)).collect();
         for (tries, b) in candidates.enumerate() {
             if let Some(factors) = enough(&factors) {
                 return Ok(Some(factors));
             }
-            if open.is_empty() || (tries == PATIENCE && !is_probable_prime(self.n, stop)?) {
+            if open.is_empty() || (tries == PATIENCE && !is_probable_prime(self.n, &control.stop)?)
+            {
                 break;
             }
-            let Some(suits) = self.suits(b, &open, stop)? else { break };
+            let (bits, expected) = (self.n.bits(), bits_for_base(self.n, &open));
+            let stop = control.metered(Stage::Searching, bits, expected, 0.0..1.0).stop;
+            let Some(suits) = self.suits(b, &open, &stop)? else { break };
             let mut suits = suits.into_iter();
             factors.extend(open.extract_if(.., |_| suits.next() == Some(true)).map(|p| pair(p, b)));
             factors.sort_by(|a, b| a.p.cmp(&b.p));

@@ -1,19 +1,26 @@
 //! Steps on n − 1 and n + 1: how far to factor, and which factors to list.
 //!
-//! A third of n − 1 is enough (Brillhart, Lehmer and Selfridge), or half of n + 1 (Morrison). Such a
-//! step costs a power or two, but exists only when the factors can be found.
+//! A third of n − 1 is enough (Brillhart, Lehmer and Selfridge), or half of n + 1 (Morrison), or a
+//! third of both together. Such a step costs a power or two, but exists only when the factors can be
+//! found.
 
+mod at_sight;
 mod bases;
+mod combined;
+mod factored;
+mod pieces;
 
 use num_bigint::BigUint;
 
 use super::{Method, Prover, Undecided};
 use crate::arith::{log2, remove_factor};
 use crate::certificate::{Factor, Proof, Step};
-use crate::control::{Stop, Stopped};
+use crate::control::{Control, Stage, Stopped};
 use crate::factor::{Effort, Factoring};
 use crate::verify::check_conditions;
+pub(super) use at_sight::Sight;
 use bases::Bases;
+pub use factored::Factored;
 
 /// The default method tries rho on n ± 1 only if so few bits are missing, and only on numbers so long
 /// that curves would take over ten times as long.
@@ -55,12 +62,19 @@ type Weighted<'a> = (&'a BigUint, f64);
 pub(crate) struct Search<'a> {
     prover: &'a Prover,
     n: &'a BigUint,
+    /// Whether n is the number that was asked about, on which the caller gets a report.
+    is_asked: bool,
 }
 
 impl<'a> Search<'a> {
     /// For an odd probable prime.
     pub fn new(prover: &'a Prover, n: &'a BigUint) -> Self {
-        Self { prover, n }
+        Self { prover, n, is_asked: false }
+    }
+
+    /// The same for the number that was asked about.
+    pub fn asked(prover: &'a Prover, n: &'a BigUint) -> Self {
+        Self { prover, n, is_asked: n.bits() > 64 }
     }
 
     /// The sides that the method and the format allow.
@@ -70,49 +84,68 @@ impl<'a> Search<'a> {
         minus.into_iter().chain((auto && repertoire.n_plus_1).then_some(Side::Plus))
     }
 
-    fn stop(&self) -> &Stop {
-        self.prover.workers.stop()
+    fn control(&self) -> &Control {
+        &self.prover.workers.control
     }
 
     fn factoring(&self, side: Side) -> Result<Factoring, Stopped> {
         self.prover.factoring(&side.order(self.n))
     }
 
-    /// A step, if one comes cheaply: by small primes, hints, a prime cofactor or a little rho.
+    /// A step, if one comes for much less than curves: by small primes, hints, a prime cofactor or a
+    /// little factoring.
     pub fn look(&self) -> Result<Option<Step>, Stopped> {
         if self.n.bits() <= 64 {
             return self.complete_step(&self.factoring(Side::Minus)?);
         }
-        let mut factorings = Vec::new();
+        let mut sides = Vec::new();
+        let step = self.look_at(&mut sides)?;
+        self.report(sides.iter().map(|(side, factoring)| (*side, factoring)));
+        Ok(step)
+    }
+
+    /// Leaves in `sides` what it has factored.
+    fn look_at(&self, sides: &mut Vec<(Side, Factoring)>) -> Result<Option<Step>, Stopped> {
         for side in self.sides() {
             let factoring = self.factoring(side)?;
-            if let Some(step) = self.step(side, &factoring.primes)? {
-                return Ok(Some(step));
+            let step = self.step(side, &factoring.primes)?;
+            sides.push((side, factoring));
+            if step.is_some() {
+                return Ok(step);
             }
-            factorings.push((side, factoring));
         }
-        let control = self.prover.workers.control.serial();
-        for (side, mut factoring) in factorings {
+        let bits = self.n.bits();
+        for (side, factoring) in sides.iter_mut() {
+            let control = self.control().metered(Stage::Factoring, bits, bits, 0.0..1.0).serial();
             factoring.advance_through(Effort::PrimalityTest, &control)?;
             let missing = side.bits_needed(self.n) - log2(&factoring.factored_part());
             if (0.0..RHO_WORTH_BITS).contains(&missing) && self.n.bits() >= RHO_FROM_BITS {
                 factoring.advance_through(Effort::Quick, &control)?;
             }
-            if let Some(step) = self.step(side, &factoring.primes)? {
+            if let Some(step) = self.step(*side, &factoring.primes)? {
                 return Ok(Some(step));
             }
         }
-        Ok(None)
+        match self.combined_step(sides)? {
+            None => self.factor_further(sides),
+            step => Ok(step),
+        }
     }
 
     /// An n − 1 step, by factoring as hard as it takes. `None` if n turns out not to be prime.
     pub fn insist(&self) -> Result<Option<Step>, Undecided> {
-        let control = &self.prover.workers.control;
         let mut factoring = self.factoring(Side::Minus)?;
+        let step = self.insist_on(&mut factoring);
+        self.report([(Side::Minus, &factoring)]);
+        step
+    }
+
+    fn insist_on(&self, factoring: &mut Factoring) -> Result<Option<Step>, Undecided> {
+        let control = self.control();
         let mut budget =
             if control.stop.deadline.is_some() { f64::INFINITY } else { FACTORING_BUDGET };
         loop {
-            let promising = factoring.most_promising();
+            let promising = pieces::least_tried([&*factoring]).map(|(_, index)| index);
             let untested =
                 promising.is_some_and(|i| factoring.cofactors[i].effort == Effort::PrimalityTest);
             // A small prime cofactor may spare the proof of a large one, so all are tested first.
@@ -122,7 +155,7 @@ impl<'a> Search<'a> {
             {
                 return Ok(Some(step));
             }
-            let Some(index) = promising else { return Ok(self.complete_step(&factoring)?) };
+            let Some(index) = promising else { return Ok(self.complete_step(factoring)?) };
             let cofactor = factoring.cofactors[index].n.clone();
             let stuck =
                 |stopped| Undecided::Unfactored { prime: self.n.clone(), cofactor, stopped };
@@ -138,7 +171,7 @@ impl<'a> Search<'a> {
     pub fn complete_step(&self, factoring: &Factoring) -> Result<Option<Step>, Stopped> {
         let primes: Vec<_> = factoring.primes.keys().collect();
         let factors =
-            Bases::new(self.n, Side::Minus).map(|bases| bases.smallest(&primes, self.stop()));
+            Bases::new(self.n, Side::Minus).map(|bases| bases.smallest(&primes, self.control()));
         let proof = factors.transpose()?.flatten().map(|factors| Proof::NMinus1 { factors });
         Ok(proof.map(|proof| Step { n: self.n.clone(), proof }))
     }
@@ -149,57 +182,43 @@ impl<'a> Search<'a> {
         side: Side,
         primes: impl IntoIterator<Item = (&'p BigUint, &'p u32)>,
     ) -> Result<Option<Step>, Stopped> {
-        let weighted: Vec<_> =
-            primes.into_iter().map(|(p, &times)| (p, log2(p) * f64::from(times))).collect();
-        let Some(wanted) = self.choose(side, &weighted, 0.0) else { return Ok(None) };
+        let primes = weigh(primes);
+        let Some(wanted) = self.choose(side, &primes, 0.0) else { return Ok(None) };
         let Some(bases) = Bases::new(self.n, side) else { return Ok(None) };
         let factors = if self.prover.method == Method::Auto {
-            self.shared_bases(side, &bases, &weighted, &wanted)?
+            let enough = |pairs: &[Factor]| self.enough(side, &primes, pairs);
+            bases.shared(&self.with_spares(side, &primes, wanted), enough, self.control())?
         } else {
-            bases.smallest(&wanted, self.stop())?
+            bases.smallest(&wanted, self.control())?
         };
         Ok(factors.map(|factors| bases.step(factors)))
     }
 
     /// Every base costs the verifier a power. So one base is tried on more primes than are needed,
     /// and those that it does not suit are left out.
-    fn shared_bases(
+    fn with_spares<'p>(
         &self,
         side: Side,
-        bases: &Bases,
-        primes: &[Weighted],
-        wanted: &[&BigUint],
-    ) -> Result<Option<Vec<Factor>>, Stopped> {
-        let only_small = wanted.len() > 1 && wanted.iter().all(|p| p.bits() <= 64);
-        let slack = SPARE_FACTORS * side.bits_needed(self.n);
+        primes: &[Weighted<'p>],
+        wanted: Vec<&'p BigUint>,
+    ) -> Vec<&'p BigUint> {
+        if wanted.len() == 1 || wanted.iter().any(|p| p.bits() > 64) {
+            return wanted;
+        }
         let small: Vec<_> = primes.iter().copied().filter(|(p, _)| p.bits() <= 64).collect();
-        let tried = match only_small {
-            true => self
-                .choose(side, &small, slack)
-                .unwrap_or_else(|| small.iter().map(|(p, _)| *p).collect()),
-            false => wanted.to_vec(),
-        };
-        let enough = |factors: &[Factor]| {
-            let has_base =
-                |(p, _): &Weighted| factors.binary_search_by_key(p, |factor| &factor.p).is_ok();
-            let chosen = self.choose(
-                side,
-                &primes.iter().copied().filter(has_base).collect::<Vec<_>>(),
-                0.0,
-            )?;
-            Some(
-                factors
-                    .iter()
-                    .filter(|factor| chosen.binary_search(&&factor.p).is_ok())
-                    .cloned()
-                    .collect(),
-            )
-        };
-        bases.shared(&tried, enough, self.stop())
+        self.choose(side, &small, SPARE_FACTORS * side.bits_needed(self.n))
+            .unwrap_or_else(|| small.iter().map(|(p, _)| *p).collect())
     }
 
-    /// The primes to list, in increasing order: 2, then the heaviest of those that need no proof, and
-    /// larger ones only if those fall short. `slack` asks for so many bits more than are needed.
+    /// As few of these pairs as will do, if they are enough. Both lists are increasing.
+    fn enough(&self, side: Side, primes: &[Weighted], pairs: &[Factor]) -> Option<Vec<Factor>> {
+        let has_base = |(p, _): &Weighted| pairs.binary_search_by_key(p, |pair| &pair.p).is_ok();
+        let with_base: Vec<_> = primes.iter().copied().filter(has_base).collect();
+        let chosen = self.choose(side, &with_base, 0.0)?;
+        Some(pairs.iter().filter(|pair| chosen.binary_search(&&pair.p).is_ok()).cloned().collect())
+    }
+
+    /// The primes to list, in increasing order. `slack` asks for so many bits more than are needed.
     fn choose<'p>(
         &self,
         side: Side,
@@ -207,22 +226,10 @@ impl<'a> Search<'a> {
         slack: f64,
     ) -> Option<Vec<&'p BigUint>> {
         let needed = side.bits_needed(self.n) + slack;
-        let (&(two, twos), odd) = primes.split_first()?;
-        let (mut small, large): (Vec<Weighted>, Vec<_>) =
-            odd.iter().partition(|(p, _)| p.bits() <= 64);
-        small.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let mut weight = twos + small.iter().map(|(_, weight)| weight).sum::<f64>();
-        let (mut large, mut order) = (large, Vec::new());
-        // The margin covers the difference between this estimate and the exact bound.
-        while weight < needed + 1.0 && !large.is_empty() {
-            let closes_gap = large.iter().position(|(_, more)| weight + more >= needed + 1.0);
-            let (p, more) = large.remove(closes_gap.unwrap_or(large.len() - 1));
-            weight += more;
-            order.push((p, more));
-        }
-        let (mut chosen, mut weight) = (vec![two], twos);
-        let mut rest = order.into_iter().chain(small);
-        while weight < needed - 2.0 || (slack == 0.0 && !self.suffices(side, &chosen)) {
+        // The margins cover the difference between this estimate and the exact bound.
+        let mut rest = in_order_of_use(primes, needed + 1.0);
+        let (mut chosen, mut weight) = (Vec::new(), 0.0);
+        while weight < (needed - 2.0).max(1.0) || (slack == 0.0 && !self.suffices(side, &chosen)) {
             let (p, more) = rest.next()?;
             chosen.push(p);
             weight += more;
@@ -234,10 +241,33 @@ impl<'a> Search<'a> {
     /// Asks the verifier's own conditions, with any base.
     fn suffices(&self, side: Side, primes: &[&BigUint]) -> bool {
         let factors = primes.iter().map(|&p| Factor { p: p.clone(), b: BigUint::ZERO }).collect();
-        let stopped = || self.stop().check().is_err();
+        let stopped = || self.control().check().is_err();
         Bases::new(self.n, side)
             .is_some_and(|bases| check_conditions(&bases.step(factors), &stopped).is_ok())
     }
+}
+
+fn weigh<'p>(primes: impl IntoIterator<Item = (&'p BigUint, &'p u32)>) -> Vec<Weighted<'p>> {
+    primes.into_iter().map(|(p, &times)| (p, log2(p) * f64::from(times))).collect()
+}
+
+/// From increasing primes: 2, then as few large ones as the small ones need to reach so many bits,
+/// since each needs a proof, and then the small ones from the heaviest.
+fn in_order_of_use<'p>(primes: &[Weighted<'p>], bits: f64) -> std::vec::IntoIter<Weighted<'p>> {
+    let (mut order, odd): (Vec<Weighted>, Vec<Weighted>) =
+        primes.iter().partition(|(p, _)| !p.bit(0));
+    let (mut small, mut large): (Vec<Weighted>, Vec<_>) =
+        odd.iter().partition(|(p, _)| p.bits() <= 64);
+    small.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut weight: f64 = order.iter().chain(&small).map(|(_, weight)| weight).sum();
+    while weight < bits && !large.is_empty() {
+        let closes_gap = large.iter().position(|(_, more)| weight + more >= bits);
+        let (p, more) = large.remove(closes_gap.unwrap_or(large.len() - 1));
+        weight += more;
+        order.push((p, more));
+    }
+    order.extend(small);
+    order.into_iter()
 }
 
 /// Whether these are all the primes of n − 1.

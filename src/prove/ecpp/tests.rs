@@ -72,7 +72,7 @@ fn every_discriminant_gives_a_curve_of_the_promised_order() {
             n: link.n.clone(),
             proof: Proof::Ecpp(curve.unwrap_or_else(|| panic!("{link:?}"))),
         };
-        assert!(workers.admit(&link.n, vec![step], 0.0).is_ok(), "{link:?}");
+        assert!(workers.admit(&link.n, vec![step], None, 0.0).is_ok(), "{link:?}");
     }
 }
 

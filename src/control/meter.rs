@@ -1,0 +1,46 @@
+//! Progress inside long exponentiations. They look at their [`Stop`] once for each bit, so counting
+//! the looks tells how far they have come.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::{Callback, Control, Progress, Stage};
+
+/// A power of a shorter number is over before anyone would look.
+const METERED_FROM_BITS: u64 = 8192;
+const LOOKS_PER_REPORT: u64 = 256;
+
+pub(super) struct Meter {
+    callback: Arc<Callback>,
+    stage: Stage,
+    bits: u64,
+    /// The shares of the whole work that are done at the start and at the end.
+    span: Range<f64>,
+    expected: u64,
+    looks: AtomicU64,
+}
+
+impl Meter {
+    pub fn tick(&self) {
+        let looks = self.looks.fetch_add(1, Ordering::Relaxed);
+        if looks.is_multiple_of(LOOKS_PER_REPORT) {
+            let share = (looks as f64 / self.expected as f64).min(1.0);
+            let done = Some(self.span.start + share * (self.span.end - self.span.start));
+            (self.callback)(&Progress { stage: self.stage, bits: self.bits, done });
+        }
+    }
+}
+
+impl Control {
+    /// The same control for powers modulo numbers of this length, whose exponents have `expected`
+    /// bits in all. It reports by itself as they go through the `span` of the work.
+    pub(crate) fn metered(&self, stage: Stage, bits: u64, expected: u64, span: Range<f64>) -> Self {
+        let callback = self.on_progress.clone().filter(|_| bits >= METERED_FROM_BITS);
+        let mut control = self.clone();
+        control.stop.meter = callback.map(|callback| {
+            Arc::new(Meter { callback, stage, bits, span, expected, looks: AtomicU64::new(0) })
+        });
+        control
+    }
+}

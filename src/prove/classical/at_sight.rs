@@ -1,0 +1,47 @@
+//! Long numbers such as k·2ᵐ ± 1 and k! ± 1, where small primes make up enough of n − 1 or n + 1.
+//!
+//! Screening, the search for a base and the check would each take the same long power. Here the check
+//! does for all three: a base goes to the verifier with more primes than are needed, and the step
+//! lists those that passed. A composite fails at once.
+
+use super::bases::Bases;
+use super::{Search, weigh};
+use crate::certificate::Step;
+use crate::control::Stopped;
+use crate::prove::check::PassedPairs;
+
+/// A base suits p with probability 1 − 1/p. After so many, n takes the usual way.
+const MAX_BASES: usize = 8;
+
+pub(in crate::prove) enum Sight {
+    /// A step, and the verifier's word that its congruences hold.
+    Step(Box<Step>, PassedPairs),
+    /// A congruence that holds for every prime has failed.
+    Composite,
+    Nothing,
+}
+
+impl Search<'_> {
+    /// For any odd n without small factors.
+    pub(in crate::prove) fn at_sight(&self) -> Result<Sight, Stopped> {
+        for side in self.sides() {
+            let factoring = self.factoring(side)?;
+            let primes = weigh(factoring.primes.iter().filter(|(p, _)| p.bits() <= 64));
+            let Some(wanted) = self.choose(side, &primes, 0.0) else { continue };
+            let Some(bases) = Bases::new(self.n, side) else { continue };
+            self.report([(side, &factoring)]);
+            let tried = self.with_spares(side, &primes, wanted);
+            let mut passed = PassedPairs::like(&bases.step(Vec::new()));
+            for b in bases.non_squares().take(MAX_BASES) {
+                if !passed.test(&b.unsigned_abs().into(), &tried, &self.prover.workers)? {
+                    return Ok(Sight::Composite);
+                }
+                if let Some(factors) = self.enough(side, &primes, &passed.pairs()) {
+                    return Ok(Sight::Step(bases.step(factors).into(), passed));
+                }
+            }
+            break;
+        }
+        Ok(Sight::Nothing)
+    }
+}

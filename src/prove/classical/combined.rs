@@ -1,0 +1,70 @@
+//! The combined step, for a number whose n − 1 and n + 1 have a third of its length factored between
+//! them, though neither has enough alone.
+
+use num_bigint::BigUint;
+
+use super::bases::Bases;
+use super::{Search, Side, Weighted, in_order_of_use, weigh};
+use crate::arith::log2;
+use crate::certificate::{Factor, Proof, Step, is_below};
+use crate::control::Stopped;
+use crate::factor::Factoring;
+
+/// Curves prove a shorter number in a fraction of a second, and keep its certificate in format 1.
+const COMBINED_FROM_BITS: u64 = 1000;
+/// More than the error of the logarithms.
+const MARGIN_BITS: f64 = 1.0;
+
+impl Search<'_> {
+    /// How many bits a combined step needs, if it may be used.
+    pub(super) fn bits_to_combine(&self) -> Option<f64> {
+        let allowed = self.sides().count() == 2 && self.n.bits() >= COMBINED_FROM_BITS;
+        allowed.then(|| log2(self.n) / 3.0 + MARGIN_BITS)
+    }
+
+    /// A step on as few of these primes as will do, if they are enough.
+    pub(super) fn combined_step(
+        &self,
+        sides: &[(Side, Factoring)],
+    ) -> Result<Option<Step>, Stopped> {
+        let Some(needed) = self.bits_to_combine() else { return Ok(None) };
+        // The 2 of the side that 4 does not divide is left out.
+        let mut primes: Vec<_> = sides
+            .iter()
+            .flat_map(|(side, factoring)| {
+                weigh(factoring.primes.iter().filter(|(p, _)| self.side_of(p) == *side))
+            })
+            .collect();
+        primes.sort_by_key(|(p, _)| *p);
+        let Some(chosen) = reaching(needed, &primes) else { return Ok(None) };
+
+        let (mut factors, mut d) = (Vec::new(), 0);
+        for side in [Side::Minus, Side::Plus] {
+            let Some(bases) = Bases::new(self.n, side) else { return Ok(None) };
+            let own: Vec<_> = chosen.iter().copied().filter(|p| self.side_of(p) == side).collect();
+            let all = |pairs: &[Factor]| (pairs.len() == own.len()).then(|| pairs.to_vec());
+            let Some(pairs) = bases.shared(&own, all, self.control())? else { return Ok(None) };
+            factors.extend(pairs);
+            d = bases.d;
+        }
+        factors.sort_by(|a, b| a.p.cmp(&b.p));
+        Ok(Some(Step { n: self.n.clone(), proof: Proof::Combined { d: d.into(), factors } }))
+    }
+
+    fn side_of(&self, p: &BigUint) -> Side {
+        if is_below(self.n, p) { Side::Minus } else { Side::Plus }
+    }
+}
+
+/// Primes whose powers have this many bits, in increasing order.
+fn reaching<'p>(bits: f64, primes: &[Weighted<'p>]) -> Option<Vec<&'p BigUint>> {
+    let (mut chosen, mut weight) = (Vec::new(), 0.0);
+    let mut rest = in_order_of_use(primes, bits);
+    while weight < bits {
+        let (p, more) = rest.next()?;
+        chosen.push(p);
+        weight += more;
+    }
+    chosen.sort();
+    Some(chosen)
+}

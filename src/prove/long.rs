@@ -1,0 +1,52 @@
+//! The start on a long number, where every exponentiation counts and the check stands in for the
+//! screening.
+
+use num_bigint::BigUint;
+
+use super::checkpoint::Record;
+use super::classical::{Search, Sight};
+use super::{Checkpoint, Phase, Prover, Undecided, Verdict, chain};
+use crate::certificate::Step;
+
+/// From here on a power takes much longer than a look at n − 1 and n + 1.
+pub(super) const LONG_FROM_BITS: u64 = 1024;
+
+/// For an n without small factors that is no perfect power.
+pub(super) fn decide(
+    prover: &Prover,
+    n: &BigUint,
+    mut checkpoint: Option<&mut Checkpoint>,
+) -> Result<Verdict, Undecided> {
+    let sight = match has_plan(prover, n, checkpoint.as_deref()) {
+        true => Sight::Nothing,
+        false => prover.workers.timed(Phase::Check, || Search::asked(prover, n).at_sight())?,
+    };
+    let bases: &[u32] = match sight {
+        Sight::Step(step, passed) => {
+            let prover = prover.clone().known_steps(vec![Step::clone(&step)]);
+            if let Some(checkpoint) = &mut checkpoint {
+                checkpoint.append(&Record::Step(*step))?;
+            }
+            return chain::prove(&prover, n, checkpoint, Some(&passed));
+        }
+        // Every 2ᵖ − 1 and every Fermat number passes the test to the base 2.
+        Sight::Composite if is_beside_a_power_of_two(n) => &[3],
+        Sight::Composite => &[2, 3],
+        Sight::Nothing => &[2],
+    };
+    for &base in bases {
+        if let Some(verdict) = prover.workers.try_witness(n, base)? {
+            return Ok(verdict);
+        }
+    }
+    chain::prove(prover, n, checkpoint, None)
+}
+
+fn has_plan(prover: &Prover, n: &BigUint, checkpoint: Option<&Checkpoint>) -> bool {
+    let mut saved = checkpoint.iter().flat_map(|checkpoint| checkpoint.records());
+    prover.known_steps.iter().any(|step| step.n == *n) || saved.any(|record| record.n() == n)
+}
+
+fn is_beside_a_power_of_two(n: &BigUint) -> bool {
+    n.count_ones() == 2 || n.count_ones() == n.bits()
+}

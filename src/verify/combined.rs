@@ -1,0 +1,107 @@
+//! The combined rule: a third of n − 1 and n + 1 together.
+//!
+//! **Theorem.** Let (d/n) = −1. Let the primes of F₁ | n − 1 meet the congruences of the n − 1 rule,
+//! and those of F₂ | n + 1 meet those of the n + 1 rule, with 2 on one side only. If no divisor of n
+//! strictly between 1 and n is 1 modulo G = F₁F₂, then n is prime.
+//!
+//! For by the proofs of those rules, each prime divisor ℓ of n is 1 modulo F₁ and (d/ℓ) modulo F₂.
+//! Some ℓ has (d/ℓ) = −1. Then ℓ ≡ n and n/ℓ ≡ 1 modulo G, so n/ℓ = 1.
+
+use num_bigint::{BigInt, BigUint};
+use num_integer::Integer;
+use num_traits::{One, Zero};
+
+use super::factored::{check_orders, factored_part};
+use super::n_minus_1::Units;
+use super::n_plus_1::{Traces, check_d, jacobi_is_minus_one};
+use super::ring::{Ring, Stop, proceed};
+use super::{Flaw, require};
+use crate::certificate::{Factor, is_below};
+
+/// The pairs on the side n − 1, and those on the side n + 1.
+fn sides(n: &BigUint, factors: &[Factor]) -> (Vec<Factor>, Vec<Factor>) {
+    factors.iter().cloned().partition(|factor| is_below(n, &factor.p))
+}
+
+pub(super) fn check_conditions(
+    n: &BigUint,
+    d: &BigInt,
+    factors: &[Factor],
+    stop: Stop,
+) -> Result<(), Flaw> {
+    require(!factors.is_empty(), Flaw::NoFactors)?;
+    let (below, above) = sides(n, factors);
+    let g =
+        factored_part(n, &(n - 1u32), &below, stop)? * factored_part(n, &(n + 1u32), &above, stop)?;
+    require(g.pow(3) > *n, Flaw::FactoredPartTooSmall)?;
+    check_d(n, d, stop)?;
+    exclude_divisors(&n.clone().into(), &g.into(), stop)
+}
+
+pub(super) fn check_congruences<R: Ring>(
+    n: &BigUint,
+    d: &BigInt,
+    factors: &[Factor],
+    stop: Stop,
+) -> Result<(), Flaw> {
+    let (below, above) = sides(n, factors);
+    check_orders::<R, _>(&Units, n, &below, stop)?;
+    check_orders::<R, _>(&Traces { d }, n, &above, stop)
+}
+
+/// Lenstra's algorithm (Divisors in residue classes, 1984), for gcd(n, G) = 1 and G³ > n.
+///
+/// Let n = (xG + 1)(yG + r) with x ≥ 1, y ≥ 0 and r = n mod G. Both triples (a, b, c) = (G, 0, 0) and
+/// (r, 1, ⌊n/G⌋) have ax + by ≡ c (mod G), and so has each that Euclid's algorithm on a makes of them.
+/// Call that sum e. At the even indices it starts at xG ≥ G, and ends at or below 0 where a = 0. Either
+/// |e| < G at one of them, or e leaps from at least G to at most −G. Then the odd index between has
+/// x ≥ b and y ≥ a, so 2ab ≤ e ≤ ab + xy ≤ ab + n/G². Either way few e need to be tried.
+pub(super) fn exclude_divisors(n: &BigInt, g: &BigInt, stop: Stop) -> Result<(), Flaw> {
+    let (quotient, r) = n.div_rem(g);
+    let largest_xy = &quotient / g;
+    let mut before = [g.clone(), BigInt::ZERO, BigInt::ZERO];
+    let (mut triple, mut odd) = ([r.clone(), BigInt::one(), quotient % g], true);
+    loop {
+        proceed(stop)?;
+        let [a, b, c] = &triple;
+        let ab = a * b;
+        let (low, high): (BigInt, _) =
+            if odd { (&ab * 2, &ab + &largest_xy) } else { (1 - g, g - 1) };
+        let mut e = (c - &low).mod_floor(g) + low;
+        while e <= high {
+            // This is the sum of a(xG + 1) and b(yG + r), and abn is their product.
+            for root in integer_roots(&(&e * g + a + b * &r), &(&ab * n), stop)? {
+                let cofactor = root / b;
+                if cofactor > BigInt::one() && cofactor < *n && n.is_multiple_of(&cofactor) {
+                    let divisor = n / &cofactor;
+                    require(cofactor % g != r, Flaw::DivisorInClass(divisor.into_parts().1))?;
+                }
+            }
+            e += g;
+        }
+        if a.is_zero() {
+            return Ok(());
+        }
+        // The remainder may be 0 only at an even index. At an odd one it lies in 1 … a.
+        let q = (&before[0] - u8::from(!odd)) / a;
+        let next = [&before[0] - &q * a, &before[1] - &q * b, (&before[2] - &q * c) % g];
+        (before, triple, odd) = (triple, next, !odd);
+    }
+}
+
+/// Of T² − sum·T + product.
+fn integer_roots(sum: &BigInt, product: &BigInt, stop: Stop) -> Result<Vec<BigInt>, Flaw> {
+    let Some(discriminant) = (sum * sum - product * 4u32).to_biguint() else {
+        return Ok(Vec::new());
+    };
+    // Roots are slow, and no square has the Jacobi symbol −1. Small moduli would not do, since the
+    // discriminant is a square modulo every prime of G.
+    for modulus in (u64::from(u32::MAX)..).step_by(2).take(16).map(BigUint::from) {
+        if jacobi_is_minus_one(&discriminant % &modulus, modulus, stop)? {
+            return Ok(Vec::new());
+        }
+    }
+    let root = BigInt::from(discriminant.sqrt());
+    let is_exact = root.magnitude().pow(2) == discriminant;
+    Ok(if is_exact { vec![(sum + &root) / 2, (sum - root) / 2] } else { Vec::new() })
+}
