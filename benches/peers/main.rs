@@ -7,6 +7,7 @@
 
 mod arithmetic;
 mod bulk;
+mod checks;
 mod proofs;
 mod run;
 mod tools;
@@ -14,7 +15,7 @@ mod tools;
 /// Takes the greatest length to run.
 type Section = fn(u64);
 
-const SECTIONS: [(&str, Section); 10] = [
+const SECTIONS: [(&str, Section); 11] = [
     ("power", arithmetic::powers),
     ("ecm", arithmetic::ecm),
     ("special", proofs::special_forms),
@@ -24,6 +25,7 @@ const SECTIONS: [(&str, Section); 10] = [
     ("bulk", bulk::small_numbers),
     ("start", tools::start_up),
     ("threads", proofs::threads),
+    ("verify", checks::verify),
     ("prove", proofs::random_primes),
 ];
 
