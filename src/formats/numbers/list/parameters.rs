@@ -82,9 +82,9 @@ pub fn dh_parameters_pem(p: &BigUint, g: u32) -> String {
     format!("-----BEGIN DH PARAMETERS-----\n{body}-----END DH PARAMETERS-----\n")
 }
 
-/// A sequence with a long length, or one that starts with an integer. Neither is text.
+/// A long sequence, one that starts with an integer, or the name of a curve. None of them is text.
 pub(super) fn starts_der(bytes: &[u8]) -> bool {
-    matches!(bytes, [0x30, 0x81..=0x83, ..] | [0x30, _, 0x02, ..])
+    matches!(bytes, [0x30, 0x81..=0x83, ..] | [0x30, _, 0x02, ..] | [0x06, 0x05..=0x0b, ..])
 }
 
 pub(super) fn from_der(der: &[u8]) -> Primes {
@@ -96,15 +96,15 @@ pub(super) fn from_pem(label: &str, base64: &str) -> Primes {
         format!("the PEM block holds {}; only DH, DSA and EC PARAMETERS are read", quote(label))
     })?;
     let der = STANDARD.decode(base64).map_err(|_| "the PEM block is not valid base64")?;
-    if AnyRef::from_der(&der).is_ok_and(|value| value.tag() == Tag::ObjectIdentifier) {
-        return Err("the PEM block only names a curve; write out its numbers with \
-                    `openssl ecparam -param_enc explicit`"
-            .into());
-    }
     decode(&der, Some(kind), "the PEM block is damaged: it does not hold what its label says")
 }
 
 fn decode(der: &[u8], kind: Option<Kind>, damage: &str) -> Primes {
+    if AnyRef::from_der(der).is_ok_and(|value| value.tag() == Tag::ObjectIdentifier) {
+        return Err("the file only names a curve; write out its numbers with \
+                    `openssl ecparam -param_enc explicit`"
+            .into());
+    }
     let fields = Vec::<AnyRef>::from_der(der).map_err(|_| damage)?;
     if fields.iter().any(|field| field.value().len() as u64 > MAX_BITS / 8) {
         return Err(too_large());
