@@ -53,17 +53,6 @@ fn the_first_answer_does_not_wait_for_the_next_line() {
 }
 
 #[test]
-fn a_reader_is_ready_only_if_it_will_not_wait() {
-    let pieces = [b"2\n3\n# more to come\n".to_vec()].into();
-    let pipe = Pipe { pieces, stays_open: true };
-    let mut reader = NumberReader::stream(pipe, &Layout::Detect, u64::MAX).unwrap();
-    reader.next();
-    assert!(reader.is_ready());
-    reader.next();
-    assert!(!reader.is_ready());
-}
-
-#[test]
 fn a_line_that_contradicts_the_first_ends_a_stream() {
     let entries: Vec<_> = slow("97\n2 3 5\n101 103 107\n109\n", &Layout::Detect).collect();
     let [Ok(_), Ok(row), Err(error)] = &entries[..] else { panic!("{entries:?}") };

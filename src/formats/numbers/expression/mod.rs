@@ -126,15 +126,13 @@ pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|c| c.is_ascii_digit())
 }
 
-/// The value and count of the digits that the text starts with: up to 38, and no 0 first.
+/// The value and count of the digits that the text starts with, if they fit and have no 0 first.
 pub(super) fn small_decimal(text: &str) -> Option<(u128, usize)> {
-    let length = text.bytes().take(39).take_while(u8::is_ascii_digit).count();
-    if !(1..=38).contains(&length) || text.starts_with('0') {
-        return None;
-    }
-    let word = |digits: &str| digits.bytes().fold(0, |sum, c| sum * 10 + u64::from(c - b'0'));
-    let (high, low) = text[..length].split_at(length.saturating_sub(19));
-    Some((u128::from(word(high)) * 10u128.pow(19) + u128::from(word(low)), length))
+    let length = text.bytes().take(40).take_while(u8::is_ascii_digit).count();
+    let digits = Some(&text[..length]).filter(|digits| !digits.starts_with('0'))?;
+    // The conversion to one word is the faster.
+    let value = digits.parse::<u64>().map_or_else(|_| digits.parse().ok(), |n| Some(n.into()))?;
+    Some((value, length))
 }
 
 /// Converts digits that are known to be of this radix. `None` is past [`MAX_BITS`], which the digit

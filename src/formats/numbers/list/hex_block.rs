@@ -97,7 +97,7 @@ impl Block {
 
 impl HexBlocks {
     pub fn is_idle(&self) -> bool {
-        self.block.is_none()
+        self.block.is_none() && !self.may_resume
     }
 
     /// Takes the line if it is part of a block, and says whether it is.

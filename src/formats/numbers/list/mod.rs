@@ -129,17 +129,6 @@ impl<'a> NumberReader<'a> {
         self.total
     }
 
-    /// Is the next entry sure to come without waiting for a stream? If not, it is time to flush
-    /// the answers so far.
-    pub fn is_ready(&self) -> bool {
-        let Some(records) = &self.records else { return true };
-        let is_small_next = match self.sample.as_slice().first() {
-            Some(record) => matches!(record.content, Content::Small(_)),
-            None => records.small_at_hand().is_some(),
-        };
-        self.total.is_some() || !self.found.is_empty() || (is_small_next && self.reading.is_plain())
-    }
-
     /// Reads one record, and says whether there was one.
     fn advance(&mut self) -> Result<bool, ListError> {
         let record = match (self.sample.next(), &mut self.records) {

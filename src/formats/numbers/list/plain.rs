@@ -59,6 +59,11 @@ impl Plain {
                 found.small(line, value);
             }
             Content::Small(value) => self.read_text(line, &value.to_string(), found)?,
+            Content::Text(text) if self.hex_blocks.is_idle() && is_digits(text.trim()) => {
+                self.wrapping.add(line, text.trim(), found)?;
+                self.takes_titles = false;
+                found.alone(line, text.trim(), 0);
+            }
             Content::Text(text) => self.read_text(line, &text, found)?,
             Content::Comment(words) => {
                 self.hex_blocks.interrupt(!words.is_empty(), found);

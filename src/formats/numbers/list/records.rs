@@ -61,7 +61,7 @@ impl<'a> Records<'a> {
     }
 
     /// The value and length of the next line, if it is at hand and [`Content::Small`].
-    pub fn small_at_hand(&self) -> Option<(u128, usize)> {
+    fn small_at_hand(&self) -> Option<(u128, usize)> {
         let text = self.lines.at_hand();
         small_decimal(text).filter(|&(_, length)| text.as_bytes()[length] == b'\n')
     }
@@ -96,7 +96,9 @@ impl<'a> Records<'a> {
     /// Reads what starts on this line, and any further lines that belong to it.
     fn read(&mut self, line: usize, text: String) -> Result<(), ListError> {
         let trimmed = text.trim();
-        if self.above.0 + 1 == line && divides_line_above(trimmed, &self.above.1) {
+        if is_digits(trimmed) {
+            self.push(line, Content::Text(text));
+        } else if self.above.0 + 1 == line && divides_line_above(trimmed, &self.above.1) {
             self.push(line, Content::Text(trimmed.replacen("//", "/", 1)));
         } else if is_comment_line(trimmed) || unwrap_cell(trimmed).is_empty() {
             let words = trimmed.trim_start_matches(['#', '/', '\\', '%', ' ']);

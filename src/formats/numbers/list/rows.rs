@@ -159,9 +159,8 @@ impl Rows {
         let (count, delimiter) = (self.count(), first.form.delimiter);
         // A file may be cut short in its last line.
         let are_all_rows = first.opens_file && (singles == 0 || (singles == 1 && count > 2));
-        let is_indexed =
-            are_all_rows && count > 1 && self.indexed.0 == count && !self.has_padded_cell;
-        if is_indexed && matches!(delimiter, ' ' | '\t') {
+        let is_indexed = are_all_rows && count > 1 && self.indexed.0 == count;
+        if is_indexed && !self.has_padded_cell && matches!(delimiter, ' ' | '\t') {
             return Ok(RowsAre::IndexAndValue);
         }
         if first.opens_file && singles <= count && self.is_header(heading, first, singles) {

@@ -53,6 +53,7 @@ impl Survey {
     pub fn add(&mut self, record: &Record) {
         match &record.content {
             Content::Small(_) => self.add_single(false),
+            Content::Text(text) if is_digits(text.trim()) => self.add_single(false),
             Content::Text(text) => self.add_text(record.line, text.trim()),
             Content::Comment(words) if !self.is_under_way && !words.is_empty() => {
                 self.heading.clone_from(words);

@@ -19,7 +19,7 @@ const LINES_OF_A_LIST: usize = 8;
 const MAX_PREFIX: usize = 20;
 
 /// A line of digits.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Digits {
     count: usize,
     starts_with_zero: bool,
@@ -34,18 +34,28 @@ struct Digits {
 }
 
 impl Digits {
+    fn plain(digits: &str) -> Self {
+        Self {
+            count: digits.len(),
+            starts_with_zero: digits.starts_with('0'),
+            ends_composite: !digits.ends_with(['1', '3', '7', '9']),
+            ..Self::default()
+        }
+    }
+
     fn of(line: &str) -> Option<Self> {
+        if is_digits(line) {
+            return Some(Self::plain(line));
+        }
         let value = value_of(line);
         let bare = value.strip_prefix("0x").unwrap_or(value);
         let digits = bare.replace([' ', ',', '_'], "");
         is_hex(&digits).then(|| Self {
-            count: digits.len(),
-            starts_with_zero: digits.starts_with('0'),
-            ends_composite: !digits.ends_with(['1', '3', '7', '9']),
             is_hex: bare.len() < value.len() || !is_digits(&digits),
             is_grouped: digits.len() < bare.len(),
             is_in_blocks: matches!(bare.find(' '), Some(5 | 10)) && is_digits(&digits),
             is_marked: bare.len() < value.len() || without_name(line.trim()) != line.trim(),
+            ..Self::plain(&digits)
         })
     }
 }
@@ -60,6 +70,17 @@ struct Run {
     has_composite_line: bool,
     /// The length of a shorter line, which must be the last.
     tail: Option<usize>,
+}
+
+impl Run {
+    fn lines(&self) -> usize {
+        self.full_lines + usize::from(self.tail.is_some())
+    }
+
+    fn is_list(&self) -> bool {
+        let is_too_long = (self.full_lines * self.width) as u64 > MAX_BITS / 3;
+        is_too_long || (self.lines() >= LINES_OF_A_LIST && !self.has_composite_line)
+    }
 }
 
 #[derive(Clone, Default)]
@@ -90,7 +111,9 @@ impl Wrapping {
     }
 
     pub fn add(&mut self, line: usize, text: &str, found: &mut Found) -> Result<(), ListError> {
-        self.check_operators(line, text)?;
+        if self.is_after_expression || !is_digits(text) {
+            self.check_operators(line, text)?;
+        }
         let digits = Digits::of(text);
         let may_start = match (self.run.take(), digits) {
             (Some(run), Some(digits)) if !digits.is_marked => self.extend(run, digits, found)?,
@@ -169,15 +192,13 @@ impl Wrapping {
         } else {
             run.tail = Some(next.count);
         }
-        self.run = Some(run);
+        self.run = Some(run).filter(|run| !run.is_list());
         Ok(false)
     }
 
     fn judge(&mut self, run: &Run, found: &mut Found) -> Result<(), ListError> {
-        let lines = run.full_lines + usize::from(run.tail.is_some());
-        let is_too_long = (run.full_lines * run.width) as u64 > MAX_BITS / 3;
-        let is_list = lines >= LINES_OF_A_LIST && !run.has_composite_line;
-        if lines == 1 || is_too_long || is_list {
+        let lines = run.lines();
+        if lines == 1 {
             return Ok(());
         }
         let has_short_tail = run.tail.is_some_and(|tail| tail + SLACK < run.width);
