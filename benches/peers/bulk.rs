@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::run::{PROGRAM, header, row, speed, time};
+use crate::run::{PROGRAM, header, row, speed, time, timed};
 
 const RUNS: usize = 3;
+const GP: &str = "gp -q -f -s 256M -D nbthreads=1";
 
 pub fn small_numbers(_: u64) {
     let directory = tempfile::tempdir().expect("there is a temporary directory");
@@ -45,15 +46,10 @@ pub fn small_numbers(_: u64) {
     ] {
         let odd = std::iter::repeat_with(|| draw(bits) | 1);
         write(list, odd.filter(|&n| !only_primes || is_probable_prime(n)).take(100_000).collect());
-        let scripts = [
-            &ours(command),
-            &gp(&format!("foreach(v, n, print(n, \\\" \\\", {function}(n)))")),
-            &gp(&format!("foreach(v, n, {function}(n))")),
-            &gp(""),
-        ];
-        let [ours, whole, unprinted, reading] = least(scripts.map(String::as_str), list);
-        let ours = ours.expect("the program runs");
-        let alone = unprinted.zip(reading).map(|(unprinted, reading)| unprinted - reading);
+        let printing = format!(r#"foreach(readvec(\"$1\"), n, print(n, \" \", {function}(n)))"#);
+        let [ours, whole] = least([&ours(command), &format!(r#"{GP} <<< "{printing}""#)], list);
+        let (ours, alone) =
+            (ours.expect("the program runs"), whole.and_then(|_| calls_alone(function, list)));
         row(&[
             format!("{bits}-bit {}", if only_primes { "primes" } else { "odd numbers" }),
             format!("`{command}`"),
@@ -82,8 +78,12 @@ fn ours(command: &str) -> String {
     format!("$0 {command} --threads 1 -i $1 || [ $? = 1 ]")
 }
 
-fn gp(statement: &str) -> String {
-    format!("gp -q -f -s 256M -D nbthreads=1 <<< \"v = readvec(\\\"$1\\\"); {statement}\"")
+/// PARI's time without its start, its reading and its printing.
+fn calls_alone(function: &str, list: &Path) -> Option<f64> {
+    let run = format!("t = getabstime(); foreach(v, n, {function}(n)); getabstime() - t");
+    let script = format!("v = readvec({list:?}); vecmin(vector({RUNS}, i, {run}))");
+    let (_, milliseconds) = timed(Command::new("bash").args(["-c", GP]), &script)?;
+    Some(milliseconds.trim().parse::<f64>().ok()? / 1000.0)
 }
 
 /// The least processor time of each script, run in turn. `$0` is our program and `$1` the list.
@@ -94,9 +94,9 @@ fn least<const N: usize>(scripts: [&str; N], list: &Path) -> [Option<f64>; N] {
 
 /// `None` if the program is not installed.
 fn seconds(script: &str, list: &Path) -> Option<f64> {
-    let timed = format!("TIMEFORMAT='%U %S'; time {{ {script}; }} > $1.out 2> $1.err");
+    let clocked = format!("TIMEFORMAT='%U %S'; time {{ {script}; }} > $1.out 2> $1.err");
     let mut bash = Command::new("bash");
-    let output = bash.args(["-c", &timed, PROGRAM]).arg(list).env("LC_ALL", "C").output().ok()?;
+    let output = bash.args(["-c", &clocked, PROGRAM]).arg(list).env("LC_ALL", "C").output().ok()?;
     let times = String::from_utf8(output.stderr).ok().filter(|_| output.status.success())?;
     times.split_whitespace().map(|time| time.parse::<f64>().ok()).sum()
 }
