@@ -56,12 +56,13 @@ impl Batch {
         let total = self.inputs.total;
         let mut position = Position { started: Instant::now(), current: 0, total };
         while let Some(event) = self.inputs.events.next() {
-            if let Err(stopped) = session.control.check()
-                && position.current > 0
-            {
-                return Err(Failure::from(stopped).at(what_is_left(position)));
+            if event.is_counted() {
+                if position.current > 0 {
+                    let left = |stopped| Failure::from(stopped).at(what_is_left(position));
+                    session.control.check().map_err(left)?;
+                }
+                position.current += 1;
             }
-            position.current += usize::from(event.is_counted());
             match event {
                 Event::Notice(notice) => session.warn(&notice),
                 Event::Bad(origin, failure) => self.fail(&origin, None, failure, session)?,

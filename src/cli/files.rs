@@ -2,7 +2,7 @@
 
 use std::fs::{self, DirBuilder, File, Permissions};
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 use std::sync::{Mutex, PoisonError};
 
 use tempfile::NamedTempFile;
@@ -47,6 +47,9 @@ impl Target {
         let check = || {
             let target = Self::of(path)?;
             match &target {
+                Self::File(file) if file.to_string_lossy().ends_with(is_separator) => {
+                    return Err(io::ErrorKind::NotADirectory.into());
+                }
                 Self::File(file) => drop(temporary_beside(file, None)?),
                 // A descriptor that is not open has no metadata.
                 Self::Open(open) if fs::metadata(open)?.is_dir() => {

@@ -148,13 +148,19 @@ fn argument(text: String) -> Event {
     let origin = Origin { text: is_spelled.then(|| text.clone()), ..Origin::default() };
     match number {
         Ok(number) => Event::Input(Input { number, is_group: false, origin }),
-        Err(_) if Path::new(&text).is_file() || text == "-" => {
+        Err(_) if looks_like_file(text.as_ref()) => {
             let name = words::plain(&text);
-            let advice = format!("'{name}' is a file and not a number; -i {name} reads it");
+            let advice = format!("'{name}' is not a number; to read a file, give -i {name}");
             Event::Bad(origin, Failure::bad_input(advice))
         }
         Err(failure) => Event::Bad(origin, failure),
     }
+}
+
+fn looks_like_file(path: &Path) -> bool {
+    let extension = path.extension().map(|extension| extension.as_encoded_bytes());
+    let is_word = |letters: &[u8]| letters.len() > 1 && letters.iter().all(u8::is_ascii_alphabetic);
+    path.as_os_str() == "-" || path.is_file() || extension.is_some_and(is_word)
 }
 
 /// Standard input as a file, if it has been redirected from one and nothing of it has been read.

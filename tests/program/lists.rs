@@ -139,7 +139,9 @@ fn a_skipped_line_is_reported_even_when_quiet() {
 
 #[test]
 fn a_file_in_place_of_a_number_is_pointed_out() {
-    run("prove tests/inputs/dsa.pem").expect(2).says("-i tests/inputs/dsa.pem reads it");
+    for name in ["LICENSE-MIT", "missing.pem"] {
+        run(&format!("prove {name}")).expect(2).says(&format!("give -i {name}"));
+    }
 }
 
 #[test]

@@ -57,6 +57,7 @@ fn a_link_is_followed_even_if_it_dangles() {
         assert_eq!(scratch.read("result").trim(), p);
         assert!(scratch.is_link("links/first") && scratch.is_link("links/second"));
     }
+    scratch.run(&format!("prove {HARD} -o missing/")).expect(2).says("cannot write missing/");
     scratch.link("circle", "circle");
     scratch.run("prove 97 -o circle").expect(2).says("too many levels");
     assert!(scratch.is_link("circle"));
