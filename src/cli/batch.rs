@@ -56,6 +56,7 @@ impl Batch {
         let total = self.inputs.total;
         let mut position = Position { started: Instant::now(), current: 0, total };
         while let Some(event) = self.inputs.events.next() {
+            session.check_signal()?;
             if event.is_counted() {
                 if position.current > 0 {
                     let left = |stopped| Failure::from(stopped).at(what_is_left(position));
@@ -83,7 +84,7 @@ impl Batch {
                 }
             }
         }
-        Ok(())
+        if total.is_none() { session.check_signal() } else { Ok(()) }
     }
 
     fn fail(

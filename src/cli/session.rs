@@ -1,6 +1,7 @@
 //! What lasts for one run: its limits, its messages and the status so far.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, Once, OnceLock};
 use std::time::{Duration, Instant};
 
 use certiprime::{Cancel, Control, Prover, Stopped, Timings, Verifier};
@@ -22,7 +23,8 @@ pub struct Session {
     status: Status,
     /// Every input so far has been dealt with, so the result may replace an older file.
     is_whole: bool,
-    shared: Shared,
+    is_signalled: Arc<AtomicBool>,
+    shared: Arc<Shared>,
     started: Instant,
     /// When the work on the current input began.
     lap: Instant,
@@ -32,12 +34,14 @@ pub struct Session {
 }
 
 /// What the threads that watch for signals and for the deadline need too.
-#[derive(Clone)]
 struct Shared {
     display: Display,
     pending: PendingFile,
     /// Says how to go on after a stop.
-    advice: Arc<OnceLock<Box<dyn Fn() -> String + Send + Sync>>>,
+    advice: OnceLock<Box<dyn Fn() -> String + Send + Sync>>,
+    interruption: Once,
+    /// Held by a thread that is ending the program, whose status then stands.
+    abandoning: Mutex<()>,
 }
 
 impl Shared {
@@ -52,8 +56,13 @@ impl Shared {
         }
     }
 
+    fn announce_interruption(&self) {
+        self.interruption.call_once(|| self.complain_of_stop("interrupted"));
+    }
+
     /// Ends a run whose work has not noticed the stop.
     fn abandon(&self, status: Status) -> ! {
+        let _guard = self.abandoning.lock();
         self.display.finish();
         let notice = self.pending.save(false).unwrap_or_else(|failure| Some(failure.message));
         notice.iter().for_each(|notice| self.complain(notice));
@@ -70,12 +79,18 @@ impl Session {
             .threads(common.threads.map_or(0, usize::from))
             .cancel_with(&cancel)
             .on_progress(move |progress| observer.update(progress));
-        let shared = Shared { display, pending: PendingFile::default(), advice: Arc::default() };
+        let shared = Arc::new(Shared {
+            display,
+            pending: PendingFile::default(),
+            advice: OnceLock::new(),
+            interruption: Once::new(),
+            abandoning: Mutex::new(()),
+        });
 
-        let watcher = shared.clone();
-        signals::on_signal(move || {
+        let (is_signalled, watcher) = (Arc::default(), Arc::clone(&shared));
+        signals::on_signal(&is_signalled, move || {
             // Said at once, since a launcher or a scheduler may follow up with a kill.
-            watcher.complain_of_stop("interrupted");
+            watcher.announce_interruption();
             cancel.cancel();
             std::thread::sleep(GRACE);
             watcher.abandon(Status::Interrupted)
@@ -83,7 +98,7 @@ impl Session {
         let started = Instant::now();
         if let Some(limit) = common.timeout {
             control = control.timeout(limit);
-            let watcher = shared.clone();
+            let watcher = Arc::clone(&shared);
             std::thread::spawn(move || {
                 std::thread::sleep(limit.saturating_add(GRACE));
                 let failure = Failure::from(Stopped::TimedOut);
@@ -96,6 +111,7 @@ impl Session {
             control,
             status: Status::Success,
             is_whole: true,
+            is_signalled,
             shared,
             started,
             lap: started,
@@ -131,6 +147,15 @@ impl Session {
         #[cfg(feature = "mpi")]
         let verifier = self.cluster.iter().fold(verifier, Verifier::cluster);
         verifier
+    }
+
+    /// Ctrl-C also ends the program that feeds a pipe, perhaps in the middle of a line. This knows of
+    /// the signal by the time that end is read, which `control` may not.
+    pub fn check_signal(&self) -> Outcome {
+        match self.is_signalled.load(Ordering::SeqCst) {
+            true => Err(Stopped::Cancelled.into()),
+            false => Ok(()),
+        }
     }
 
     /// The run's limits, and this one from now on.
@@ -213,13 +238,13 @@ impl Session {
         if failure.status == Status::Undecided {
             self.leave_unfinished();
         }
-        // The signal handler has spoken for an interruption.
-        if failure.is_closed_pipe() || failure.status == Status::Interrupted {
-            return;
-        }
-        match self.control.check() {
-            Ok(()) => self.shared.complain(&failure.message),
-            Err(_) => self.shared.complain_of_stop(&failure.message),
+        if failure.status == Status::Interrupted {
+            self.shared.announce_interruption();
+        } else if !failure.is_closed_pipe() {
+            match self.control.check() {
+                Ok(()) => self.shared.complain(&failure.message),
+                Err(_) => self.shared.complain_of_stop(&failure.message),
+            }
         }
     }
 
@@ -234,6 +259,7 @@ impl Session {
             Ok(notice) => notice.iter().for_each(|notice| self.shared.complain(notice)),
             Err(failure) => self.report(failure),
         }
+        drop(self.shared.abandoning.lock());
         self.break_down_time();
         let _ = STDERR.flush();
         self.status

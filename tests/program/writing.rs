@@ -133,6 +133,22 @@ fn an_interrupted_batch_keeps_what_is_finished() {
 }
 
 #[test]
+fn a_pipe_that_ends_with_the_signal_is_not_taken_for_whole() {
+    // The feeder is stopped too: after a line, or in the middle of one.
+    for input in ["97\n101\n", "97\n101\n103"] {
+        let scratch = Scratch::new();
+        scratch.write("out", "old");
+        let mut live = Live::start(&scratch, "prove --format number -o out");
+        live.send(input);
+        live.wait_for("101 is prime");
+        send("TERM", live.child.id());
+        assert_eq!(live.status(), 130);
+        live.wait_for("interrupted");
+        assert_eq!([scratch.read("out"), scratch.read("out.partial")], ["old", "97\n101\n"]);
+    }
+}
+
+#[test]
 fn a_file_that_cannot_be_read_makes_the_result_partial_but_a_bad_line_does_not() {
     let scratch = Scratch::new();
     scratch.write("list", "97\n3.3\n101\n");
