@@ -14,7 +14,8 @@ pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
 pub fn duration(time: Duration) -> String {
     let (seconds, whole) = (time.as_secs_f64(), time.as_secs());
     match whole {
-        0 => format!("{:.1} ms", seconds * 1000.0),
+        // Printing a float takes a good part of a small number's proof.
+        0 => format!("{}.{} ms", time.subsec_millis(), time.subsec_micros() / 100 % 10),
         1..60 => format!("{seconds:.1} s"),
         60..3600 => format!("{} min {} s", whole / 60, whole % 60),
         3600..86_400 => format!("{} h {} min", whole / 3600, whole / 60 % 60),
