@@ -66,6 +66,14 @@ fn every_command_with_a_list_takes_the_layout_options() {
 }
 
 #[test]
+fn a_first_row_of_fractions_is_bad_and_no_title() {
+    for column in ["prime", "2"] {
+        let run = piped("name,prime\nold,97.0\nnew,101\n", &format!("factor --column {column}"));
+        assert_eq!(run.expect(2).says("line 2").says("floating-point").out, "101: 101\n");
+    }
+}
+
+#[test]
 fn a_verdict_names_the_expression_and_its_line() {
     let (scratch, list) = (Scratch::new(), "97\n\n2^521 - 1\n2^7-1\n");
     scratch.write("list", list);

@@ -158,7 +158,7 @@ impl Table {
             Selection::All => false,
             Selection::Name(name) => cells.iter().any(|cell| cell.eq_ignore_ascii_case(name)),
             Selection::Index(_) => {
-                self.has_usual_width(cells) && !cells.iter().any(|cell| is_well_formed(cell))
+                self.has_usual_width(cells) && !cells.iter().any(|cell| is_value(cell))
             }
         };
         if is_header {
@@ -172,7 +172,7 @@ impl Table {
     }
 
     fn is_title(&self, text: &str, cells: &[&str]) -> bool {
-        let has_number = cells.iter().any(|cell| is_well_formed(cell));
+        let has_number = cells.iter().any(|cell| is_value(cell));
         let has_words = text.contains(char::is_alphabetic);
         let is_row = self.has_usual_width(cells) && !self.is_b_file;
         if has_number { is_prose(text) && !is_row } else { has_words }
@@ -247,4 +247,9 @@ impl Table {
             _ => found.cell(line, cell),
         }
     }
+}
+
+/// A number, or a fraction such as `97.0`. A row that has one is data, even if it is bad.
+fn is_value(cell: &str) -> bool {
+    is_well_formed(cell) || (cell.contains('.') && cell.parse::<f64>().is_ok())
 }
