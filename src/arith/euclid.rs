@@ -1,7 +1,7 @@
 //! Euclid's algorithm by Lehmer's method, and what follows from its remainders: the gcd, inverses,
 //! the Jacobi symbol, and the half run that Cornacchia's algorithm needs.
 //!
-//! The leading 52 bits of two numbers decide the next quotients. Those are gathered in a small
+//! The leading two words of two numbers decide the next quotients. Those are gathered in a small
 //! matrix, which is then applied to the full numbers in one pass.
 
 use num_bigint::BigUint;
@@ -28,16 +28,46 @@ struct Matrix {
     count: u32,
 }
 
+impl Matrix {
+    /// The steps that a ≥ b decide if each is off by up to `error`, down to a bound. Both are below 2⁶².
+    /// Unless they are exact, the entries stay below 2³¹.
+    fn of_words([mut a, mut b, bound]: [u64; 3], error: u64, observer: &mut impl Observer) -> Self {
+        let (mut u, mut v, mut count) = ([1, 0], [0, 1], 0);
+        let (mut error_a, mut error_b) = (error, error);
+        while b > bound + error_b {
+            let (quotient, next) = (a / b, a % b);
+            let error_next = error_a + quotient * error_b;
+            if next < error_next || b - next <= error_next + error_b {
+                break;
+            }
+            (a, b) = (b, next);
+            (error_a, error_b) = (error_b, error_next);
+            u = [u[1], u[0] - quotient as i64 * u[1]];
+            v = [v[1], v[0] - quotient as i64 * v[1]];
+            count += 1;
+            observer.quotient(quotient);
+        }
+        Self { u, v, count }
+    }
+
+    /// These steps and then those.
+    fn then(&self, next: &Self) -> Self {
+        let column = |x: [i64; 2]| [0, 1].map(|row| next.u[row] * x[0] + next.v[row] * x[1]);
+        Self { u: column(self.u), v: column(self.v), count: self.count + next.count }
+    }
+}
+
 /// Two neighbouring remainders a ≥ b, in words. Both have the length of a.
 struct Remainders {
     a: Vec<u64>,
     b: Vec<u64>,
 }
 
-/// The 64 bits from this one on.
-fn bits_from(words: &[u64], bit: usize) -> u64 {
+/// The 128 bits from this one on.
+fn bits_from(words: &[u64], bit: usize) -> u128 {
     let word = |at: usize| u128::from(words.get(at).copied().unwrap_or(0));
-    ((word(bit / 64) | word(bit / 64 + 1) << 64) >> (bit % 64)) as u64
+    let (at, shift) = (bit / 64, bit % 64);
+    (word(at) | word(at + 1) << 64) >> shift | word(at + 2) << 64 << (64 - shift)
 }
 
 impl Remainders {
@@ -71,30 +101,26 @@ impl Remainders {
         }
     }
 
-    /// The steps that the leading bits decide, by Jebelean's condition.
+    /// The steps that the leading bits decide, in two rounds on single words.
     fn leading_steps(&self, bound: &[u64], observer: &mut impl Observer) -> Matrix {
         let top = self.a[self.a.len() - 1];
-        let shift = (64 * self.a.len() - top.leading_zeros() as usize).saturating_sub(52);
-        let [mut a, mut b, bound] =
-            [&self.a[..], &self.b, bound].map(|x| bits_from(x, shift) as f64);
-        // With nothing cut off, there is no error to allow for.
-        let doubt = if shift == 0 { 0.0 } else { 1.0 };
-        let mut matrix = Matrix { u: [1, 0], v: [0, 1], count: 0 };
-        let (mut error_a, mut error_b) = (0.0, doubt);
-        while b - error_b > bound {
-            // Exact below 2⁵², and several times as fast as a 64-bit division on many processors.
-            let quotient = (a / b) as i64;
-            let (next, error_next) = (a - quotient as f64 * b, error_a + quotient as f64 * error_b);
-            if next < error_next || b - next < error_next + error_b {
-                break;
-            }
-            (a, b, error_a, error_b) = (b, next, error_b, error_next);
-            let Matrix { u, v, count } = matrix;
-            let (u, v) = ([u[1], u[0] - quotient * u[1]], [v[1], v[0] - quotient * v[1]]);
-            matrix = Matrix { u, v, count: count + 1 };
-            observer.quotient(quotient as u64);
+        let shift = (64 * self.a.len() - top.leading_zeros() as usize).saturating_sub(124);
+        let [a, b, bound] = [&self.a[..], &self.b, bound].map(|x| bits_from(x, shift));
+        let excess = |a: u128| (128 - a.leading_zeros()).saturating_sub(62);
+        let cut = excess(a);
+        let first =
+            Matrix::of_words([a, b, bound].map(|x| (x >> cut) as u64), cut.min(1).into(), observer);
+        if cut == 0 || first.count == 0 {
+            return first;
         }
-        matrix
+        let row = |row: usize| {
+            let times = |x: u128, factor: i64| x.wrapping_mul(factor as u128);
+            times(a, first.u[row]).wrapping_add(times(b, first.v[row]))
+        };
+        let (a, b) = (row(0), row(1));
+        // The bits that were never read now count for up to the larger entry, which is below 2³¹.
+        let cut = excess(a).max(31);
+        first.then(&Matrix::of_words([a, b, bound].map(|x| (x >> cut) as u64), 2, observer))
     }
 
     fn apply(&mut self, Matrix { u, v, count }: &Matrix) {
@@ -136,31 +162,71 @@ pub(crate) fn first_remainder_up_to(a: &BigUint, b: &BigUint, bound: &BigUint) -
 
 /// 1/x modulo n, if there is one.
 pub(crate) fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
-    /// The sizes of the multiples of x that a and b are congruent to. Their signs alternate.
+    /// The sizes of the multiples of x that a and b are congruent to, in as many words as the second
+    /// needs. Their signs alternate.
     struct Cofactors {
-        sizes: [BigUint; 2],
+        sizes: [Vec<u64>; 2],
         a_is_positive: bool,
     }
 
     impl Observer for Cofactors {
         fn steps(&mut self, Matrix { u, v, count }: &Matrix) {
-            let [a, b] = &self.sizes;
-            self.sizes = [0, 1].map(|row| a * u[row].unsigned_abs() + b * v[row].unsigned_abs());
+            let [of_a, of_b] = &mut self.sizes;
+            let times = |x: u64, factor: i64| u128::from(x) * u128::from(factor.unsigned_abs());
+            let (mut sum_a, mut sum_b) = (0, 0);
+            for (a, b) in of_a.iter_mut().zip(of_b.iter_mut()) {
+                sum_a = (sum_a >> 64) + times(*a, u[0]) + times(*b, v[0]);
+                sum_b = (sum_b >> 64) + times(*a, u[1]) + times(*b, v[1]);
+                (*a, *b) = (sum_a as u64, sum_b as u64);
+            }
+            if (sum_a | sum_b) >> 64 != 0 {
+                of_a.push((sum_a >> 64) as u64);
+                of_b.push((sum_b >> 64) as u64);
+            }
             self.a_is_positive ^= count.is_odd();
         }
 
         fn long_step(&mut self, quotient: &BigUint) {
-            self.sizes[0] += quotient * &self.sizes[1];
+            let next = from_words(&self.sizes[0]) + quotient * from_words(&self.sizes[1]);
             self.sizes.swap(0, 1);
+            self.sizes[1] = next.to_u64_digits();
+            let length = self.sizes[1].len();
+            self.sizes[0].resize(length, 0);
             self.a_is_positive ^= true;
         }
     }
 
     let mut remainders = Remainders::new(n, &(x % n));
-    let mut cofactors = Cofactors { sizes: [0u32.into(), 1u32.into()], a_is_positive: false };
+    let mut cofactors = Cofactors { sizes: [vec![0], vec![1]], a_is_positive: false };
     remainders.run(&BigUint::ZERO, &mut cofactors);
-    let Cofactors { sizes: [size, _], a_is_positive } = cofactors;
-    (remainders.a == [1]).then(|| if a_is_positive { size } else { (n - size) % n })
+    let size = from_words(&cofactors.sizes[0]);
+    (remainders.a == [1]).then(|| if cofactors.a_is_positive { size } else { (n - size) % n })
+}
+
+/// The inverses of some numbers if all have one, for one run of Euclid's algorithm (Montgomery's trick).
+/// `reduce` takes a product of two residues modulo n.
+pub(super) fn inverses(
+    numbers: &[&BigUint],
+    n: &BigUint,
+    reduce: impl Fn(BigUint) -> BigUint,
+) -> Option<Vec<BigUint>> {
+    let (last, others) = numbers.split_last()?;
+    if others.iter().all(|x| x == last) {
+        return Some(vec![inverse(last, n)?; numbers.len()]);
+    }
+    let mut products = vec![numbers[0].clone()];
+    for &x in &numbers[1..] {
+        products.push(reduce(x * &products[products.len() - 1]));
+    }
+    let mut of_product = inverse(&products.pop()?, n)?;
+    let mut inverses = Vec::new();
+    for (&x, before) in numbers[1..].iter().zip(&products).rev() {
+        inverses.push(reduce(&of_product * before));
+        of_product = reduce(of_product * x);
+    }
+    inverses.push(of_product);
+    inverses.reverse();
+    Some(inverses)
 }
 
 /// The Jacobi symbol (x/n), for odd n.

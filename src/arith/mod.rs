@@ -3,11 +3,13 @@
 mod euclid;
 #[allow(unsafe_code)]
 mod kernel;
+mod long;
 mod power;
 mod random;
 mod ring;
 pub(crate) mod short;
 pub(crate) mod sieve;
+mod smooth;
 mod sqrt;
 #[cfg(test)]
 mod tests;
@@ -18,18 +20,23 @@ use num_integer::Integer;
 
 pub(crate) use euclid::{first_remainder_up_to, gcd, inverse, jacobi, small_jacobi};
 pub use kernel::{Kernel, KernelError};
-pub(crate) use kernel::{MAX_DIVISOR, Residue, small_divisors};
+pub(crate) use kernel::{Residue, small_divisors};
+pub(crate) use long::multiply;
 pub(crate) use power::{bit_columns, pow_mod};
 pub(crate) use random::Random;
-pub(crate) use ring::{LANES, Ring};
-pub(crate) use sqrt::{NearRoot, SqrtModulus, exact_sqrt, near_roots, non_residue};
+pub(crate) use ring::{LANES, Prepared, Ring};
+pub(crate) use smooth::shared_primes;
+pub(crate) use sqrt::{
+    NearRoot, SqrtModulus, exact_sqrt, floor_sqrt, near_roots, near_roots_of_small, non_residue,
+};
 
 pub(crate) fn low_word(n: &BigUint) -> u64 {
     n.iter_u64_digits().next().unwrap_or(0)
 }
 
 fn from_words(words: &[u64]) -> BigUint {
-    BigUint::new(words.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]).collect())
+    let halves: Vec<_> = words.iter().map(|&word| [word as u32, (word >> 32) as u32]).collect();
+    BigUint::from_slice(halves.as_flattened())
 }
 
 /// The least non-negative residue.
@@ -40,7 +47,13 @@ pub(crate) fn modulo(x: &BigInt, n: &BigUint) -> BigUint {
 /// The product, taken in pairs so that the factors stay of like size.
 pub(crate) fn product(mut factors: Vec<BigUint>) -> BigUint {
     while factors.len() > 1 {
-        factors = factors.chunks(2).map(|pair| pair.iter().product()).collect();
+        factors = factors
+            .chunks(2)
+            .map(|pair| match pair {
+                [a, b] => multiply(a, b),
+                _ => pair[0].clone(),
+            })
+            .collect();
     }
     factors.pop().unwrap_or_else(|| 1u32.into())
 }

@@ -103,10 +103,31 @@ impl Ring {
         let mut x = one.clone();
         for ones in bit_columns(exponents) {
             stop.check()?;
-            x = self.square(&x);
-            self.double_loosely(ones, &mut x);
+            x = self.square_and_double(&x, ones);
         }
         Ok(self.mul(&x, &one))
+    }
+
+    /// Raises a small number in each lane to one exponent.
+    pub fn pow_of_small(
+        &self,
+        bases: &[i32],
+        k: &BigUint,
+        stop: &Stop,
+    ) -> Result<Residue, Stopped> {
+        let mut x = self.constant(1);
+        for bit in (0..k.bits()).rev() {
+            stop.check()?;
+            x = self.square(&x);
+            if k.bit(bit) {
+                // A ring that cannot scale says so at the first bit.
+                let Some(scaled) = self.scale(&x, bases) else {
+                    return self.pow_all(&self.import_small(bases), k, stop);
+                };
+                x = scaled;
+            }
+        }
+        Ok(x)
     }
 
     /// x^(2^times).
@@ -155,9 +176,10 @@ pub(crate) fn pow_mod(
     stop: &Stop,
 ) -> Result<BigUint, Stopped> {
     let ring = Ring::new(&[n]);
-    let power = match *base == BigUint::from(2u32) {
-        true => ring.pow_of_two(&[k], stop)?,
-        false => ring.pow_all(&ring.import(&[base]), k, stop)?,
+    let power = match i32::try_from(base) {
+        Ok(2) => ring.pow_of_two(&[k], stop)?,
+        Ok(small) => ring.pow_of_small(&[small], k, stop)?,
+        Err(_) => ring.pow_all(&ring.import(&[base]), k, stop)?,
     };
     Ok(ring.export(&power).remove(0))
 }

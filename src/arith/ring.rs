@@ -6,23 +6,8 @@ use std::ops::Range;
 
 use num_bigint::BigUint;
 
-use super::kernel::{Backend, Kernel, Layout, Residue, Shape};
-
-/// The fastest shape for this many moduli of this length.
-fn shape(kernel: Kernel, moduli: usize, bits: u64) -> Shape {
-    // From single and batched powers of 128 to 16384 bits; for IFMA, an estimate from instruction counts.
-    let (wide_from, lanes_over_scalar, lanes_over_wide) = match kernel {
-        Kernel::Ifma => (768, 2, 4),
-        Kernel::Avx512 => (1536, 3, 4),
-        Kernel::Avx2 => (2560, 2, 3),
-        Kernel::Portable => return Shape::Scalar,
-    };
-    match bits >= wide_from {
-        true if moduli < lanes_over_wide => Shape::Wide,
-        false if moduli < lanes_over_scalar => Shape::Scalar,
-        _ => Shape::Lanes,
-    }
-}
+use super::kernel::{Backend, Demand, Extent, Kernel, Residue};
+use crate::control::Stopped;
 
 /// The most moduli in a ring. Work is shaped in batches of this size on every kernel, which is why
 /// results do not depend on the kernel.
@@ -31,15 +16,37 @@ pub(crate) const LANES: usize = 8;
 pub(crate) struct Ring {
     moduli: Vec<BigUint>,
     backends: Vec<Box<dyn Backend>>,
-    layout: Layout,
+    extent: Extent,
 }
 
+/// An operand for which the part of a product that depends on it alone has been done.
+pub(crate) struct Prepared(Residue);
+
 impl Ring {
-    /// Takes one to [`LANES`] odd moduli. All lanes cost as much as the longest.
+    /// Takes one to [`LANES`] odd moduli. All lanes cost as much as the longest. Every result is exact.
     pub fn new(moduli: &[impl Borrow<BigUint>]) -> Self {
+        Self::meeting(moduli, Demand { proved: true, terms: moduli.len().min(2) })
+    }
+
+    /// Does some work whose sums have up to so many terms, on a ring that may be faster than
+    /// [`new`](Self::new)'s. About one digit in 10¹⁵ may be rounded wrongly, so **no verdict may rest on
+    /// the result**. Numbers of rare structure slip far more often; that shows, and the work is done again.
+    pub fn for_search<T>(
+        moduli: &[impl Borrow<BigUint>],
+        terms: usize,
+        work: impl Fn(&Self) -> Result<T, Stopped>,
+    ) -> Result<T, Stopped> {
+        let ring = Self::meeting(moduli, Demand { proved: false, terms });
+        let result = work(&ring)?;
+        match ring.backends.iter().any(|backend| backend.has_slipped()) {
+            true => work(&Self::meeting(moduli, Demand { proved: true, terms })),
+            false => Ok(result),
+        }
+    }
+
+    fn meeting(moduli: &[impl Borrow<BigUint>], demand: Demand) -> Self {
         let moduli: Vec<&BigUint> = moduli.iter().map(Borrow::borrow).collect();
-        let (kernel, bits) = (Kernel::active(), moduli.iter().map(|n| n.bits()).max().unwrap_or(0));
-        Self::on(&moduli, kernel.backends(&moduli, shape(kernel, moduli.len(), bits)))
+        Self::on(&moduli, Kernel::active().backends(&moduli, demand))
     }
 
     /// The same modulus in several lanes.
@@ -50,7 +57,7 @@ impl Ring {
     pub(super) fn on(moduli: &[&BigUint], backends: Vec<Box<dyn Backend>>) -> Self {
         assert!((1..=LANES).contains(&moduli.len()) && moduli.iter().all(|n| n.bit(0)));
         let moduli = moduli.iter().copied().cloned().collect();
-        Self { moduli, layout: backends[0].layout(), backends }
+        Self { moduli, extent: backends[0].extent(), backends }
     }
 
     pub fn moduli(&self) -> &[BigUint] {
@@ -60,40 +67,46 @@ impl Ring {
     /// Takes any number for each lane.
     pub fn import(&self, numbers: &[impl Borrow<BigUint>]) -> Residue {
         assert_eq!(numbers.len(), self.moduli.len());
-        self.import_with(|lane| numbers[lane].borrow() << self.layout.radix_bits())
+        let numbers: Vec<&BigUint> = numbers.iter().map(Borrow::borrow).collect();
+        let mut out = self.zero();
+        self.each(|backend, words, first| {
+            let lanes = first..numbers.len().min(first + self.extent.lanes);
+            backend.write(&mut out[words], &numbers[lanes.clone()], &self.moduli[lanes]);
+        });
+        out
+    }
+
+    pub fn import_small(&self, numbers: &[i32]) -> Residue {
+        let lanes = numbers.iter().zip(&self.moduli);
+        self.import(&lanes.map(|(&x, n)| super::modulo(&x.into(), n)).collect::<Vec<_>>())
     }
 
     /// The same small number in every lane.
     pub fn constant(&self, value: u64) -> Residue {
-        self.import_with(|_| BigUint::from(value) << self.layout.radix_bits())
-    }
-
-    fn import_with(&self, times_radix: impl Fn(usize) -> BigUint) -> Residue {
-        let mut out = self.zero();
-        for (lane, n) in self.moduli.iter().enumerate() {
-            let (words, slot) = self.place(lane);
-            self.layout.write(&mut out[words], slot, &(times_radix(lane) % n));
-        }
-        out
+        self.import(&[&BigUint::from(value); LANES][..self.moduli.len()])
     }
 
     pub fn zero(&self) -> Residue {
-        Residue::zeroed(self.backends.len() * self.layout.words())
+        Residue::zeroed(self.backends.len() * self.extent.words)
     }
 
     /// The least non-negative residue in each lane.
     pub fn export(&self, a: &Residue) -> Vec<BigUint> {
-        let mut plain = a.clone();
-        self.each(|backend, words, _| backend.unscale(&mut plain[words]));
-        self.export_scaled(&plain)
+        self.export_scaled(&self.unscale(a))
     }
 
-    /// Each lane times a power of two: as good for a gcd or a test for zero, and cheaper.
+    /// The value that [`export_scaled`](Self::export_scaled) gives a for, and so for each multiple.
+    pub fn unscale(&self, a: &Residue) -> Residue {
+        let mut plain = a.clone();
+        self.each(|backend, words, _| backend.unscale(&mut plain[words]));
+        plain
+    }
+
+    /// Each lane times a unit: as good for a gcd or a test for zero, and cheaper.
     pub fn export_scaled(&self, a: &Residue) -> Vec<BigUint> {
         let read = |(lane, n): (usize, &BigUint)| {
-            let (words, slot) = self.place(lane);
-            let x = self.layout.read(&a[words], slot);
-            if x < *n { x } else { x % n }
+            let Extent { lanes, words, .. } = self.extent;
+            self.backends[lane / lanes].read(&a[lane / lanes * words..][..words], lane % lanes, n)
         };
         self.moduli.iter().enumerate().map(read).collect()
     }
@@ -120,10 +133,31 @@ impl Ring {
 
     /// The sum of the products, with as few reductions as the kernel allows.
     pub fn dot(&self, pairs: &[(&Residue, &Residue)]) -> Residue {
-        if (1..=self.layout.max_terms).contains(&pairs.len()) {
+        if (1..=self.extent.max_terms).contains(&pairs.len()) {
             return self.compute(|backend, out, words| backend.dot(out, pairs, words.start));
         }
-        let sums = pairs.chunks(self.layout.max_terms).map(|pairs| self.dot(pairs));
+        let sums = pairs.chunks(self.extent.max_terms).map(|pairs| self.dot(pairs));
+        sums.reduce(|a, b| self.add(&a, &b)).unwrap_or_else(|| self.zero())
+    }
+
+    /// Readies an operand that enters several products.
+    pub fn prepare(&self, a: &Residue) -> Prepared {
+        let mut out = Residue::stale(self.backends.len() * self.extent.prepared_words);
+        let operands = a.chunks_exact(self.extent.words);
+        let parts = out.chunks_exact_mut(self.extent.prepared_words).zip(operands);
+        self.backends.iter().zip(parts).for_each(|(backend, (out, a))| backend.prepare(out, a));
+        Prepared(out)
+    }
+
+    /// [`dot`](Self::dot) for prepared operands.
+    pub fn dot_prepared(&self, pairs: &[(&Prepared, &Prepared)]) -> Residue {
+        let Extent { words, prepared_words, max_terms, .. } = self.extent;
+        let pairs: Vec<_> = pairs.iter().map(|(a, b)| (&a.0, &b.0)).collect();
+        let sums = pairs.chunks(max_terms).map(|pairs| {
+            self.compute(|backend, out, at| {
+                backend.dot_prepared(out, pairs, at.start / words * prepared_words);
+            })
+        });
         sums.reduce(|a, b| self.add(&a, &b)).unwrap_or_else(|| self.zero())
     }
 
@@ -134,10 +168,24 @@ impl Ring {
         });
     }
 
-    /// Doubles the lanes whose bit is set. The result is fit only to be squared, exported or
+    /// Squares, and doubles the lanes whose bit is set. The result is fit only to be squared, exported or
     /// multiplied by an imported value.
-    pub(super) fn double_loosely(&self, lanes: u8, a: &mut Residue) {
-        self.each(|backend, words, first| backend.double(lanes >> first, &mut a[words]));
+    pub(super) fn square_and_double(&self, a: &Residue, lanes: u8) -> Residue {
+        let mut out = Residue::stale(a.len());
+        self.each(|backend, words, first| {
+            backend.square_and_double(&mut out[words.clone()], &a[words], lanes >> first);
+        });
+        out
+    }
+
+    /// Each lane times its factor, if these are below 2²⁰ in size and that is much cheaper than a product.
+    pub(super) fn scale(&self, a: &Residue, factors: &[i32]) -> Option<Residue> {
+        let mut scaled = factors.iter().all(|factor| factor.unsigned_abs() < 1 << 20);
+        let mut out = Residue::stale(a.len());
+        self.each(|backend, words, first| {
+            scaled = scaled && backend.scale(&mut out[words.clone()], &a[words], &factors[first..]);
+        });
+        scaled.then_some(out)
     }
 
     /// Takes each lane from its own entry of a table.
@@ -150,24 +198,18 @@ impl Ring {
         out
     }
 
-    /// The words of the backend that holds this lane, and which of its lanes it is.
-    fn place(&self, lane: usize) -> (Range<usize>, usize) {
-        let start = (lane >> self.layout.lanes.ilog2()) * self.layout.words();
-        (start..start + self.layout.words(), lane & (self.layout.lanes - 1))
-    }
-
     /// Visits each backend, with its words of a residue and its first lane.
     #[inline(always)]
     fn each(&self, mut visit: impl FnMut(&dyn Backend, Range<usize>, usize)) {
-        let words = self.layout.words();
+        let words = self.extent.words;
         for (index, backend) in self.backends.iter().enumerate() {
-            visit(backend.as_ref(), index * words..(index + 1) * words, index * self.layout.lanes);
+            visit(backend.as_ref(), index * words..(index + 1) * words, index * self.extent.lanes);
         }
     }
 
     #[inline(always)]
     fn compute(&self, op: impl Fn(&dyn Backend, &mut [u64], Range<usize>)) -> Residue {
-        let words = self.layout.words();
+        let words = self.extent.words;
         let mut out = Residue::stale(self.backends.len() * words);
         match &self.backends[..] {
             [only] => op(only.as_ref(), &mut out, 0..words),

@@ -7,7 +7,7 @@
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::{Ring, pow_mod, small_jacobi};
+use super::{Kernel, LANES, Residue, Ring, pow_mod, small_jacobi};
 use crate::control::{Stop, Stopped};
 
 /// The least positive non-residue, if n shows one where a prime must (Bach's bound, under GRH).
@@ -38,8 +38,8 @@ impl SqrtModulus {
     }
 
     /// The number whose near root has the generator for its error.
-    pub fn generator_seed(&self) -> BigUint {
-        non_residue(&self.n).unwrap_or(0).into()
+    pub fn generator_seed(&self) -> i32 {
+        non_residue(&self.n).and_then(|g| g.try_into().ok()).unwrap_or(0)
     }
 
     pub fn set_generator(&mut self, of_seed: &NearRoot) {
@@ -116,18 +116,56 @@ pub(crate) fn near_roots(
     stop: &Stop,
 ) -> Result<Vec<NearRoot>, Stopped> {
     let (bases, moduli): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
-    let exponent = |n: &&BigUint| *n >> ((*n - 1u32).trailing_zeros().unwrap_or(0) + 1);
-    let (ring, exponents) = (Ring::new(&moduli), moduli.iter().map(exponent).collect::<Vec<_>>());
-    let a = ring.import(&bases);
-    let power = ring.pow(&a, &exponents, stop)?;
-    let root = ring.mul(&a, &power);
-    let errors = ring.export(&ring.mul(&root, &power));
-    Ok(ring
-        .export(&root)
+    let exponents: Vec<_> = moduli.iter().map(|n| exponent(n)).collect();
+    Ring::for_search(&moduli, 1, |ring| {
+        let a = ring.import(&bases);
+        Ok(from_powers(ring, &a, &ring.pow(&a, &exponents, stop)?))
+    })
+}
+
+/// The same for any number of small a and one n.
+pub(crate) fn near_roots_of_small(
+    bases: &[i32],
+    n: &BigUint,
+    stop: &Stop,
+) -> Result<Vec<NearRoot>, Stopped> {
+    // Short numbers gain from sharing a ring, and long ones from staying in the cache.
+    let at_once = if n.bits() > 1024 { Kernel::active().lanes() } else { LANES };
+    let mut roots = Vec::new();
+    for bases in bases.chunks(at_once) {
+        roots.extend(Ring::for_search(&vec![n; bases.len()], 1, |ring| {
+            let powers = ring.pow_of_small(bases, &exponent(n), stop)?;
+            Ok(from_powers(ring, &ring.import_small(bases), &powers))
+        })?);
+    }
+    Ok(roots)
+}
+
+/// (u − 1)/2.
+fn exponent(n: &BigUint) -> BigUint {
+    n >> ((n - 1u32).trailing_zeros().unwrap_or(0) + 1)
+}
+
+fn from_powers(ring: &Ring, a: &Residue, powers: &Residue) -> Vec<NearRoot> {
+    let roots = ring.mul(a, powers);
+    let errors = ring.export(&ring.mul(&roots, powers));
+    ring.export(&roots)
         .into_iter()
         .zip(errors)
         .map(|(root, error)| NearRoot { root, error })
-        .collect())
+        .collect()
+}
+
+/// ⌊√n⌋. The root of the upper half needs only one round of Newton's iteration.
+pub(crate) fn floor_sqrt(n: &BigUint) -> BigUint {
+    if let Ok(short) = u128::try_from(n) {
+        return short.isqrt().into();
+    }
+    let shift = n.bits() / 4 - 1;
+    let guess = floor_sqrt(&(n >> (2 * shift))) + 1u32;
+    // This is the root or one more.
+    let root = ((n >> shift) / &guess + (guess << shift)) >> 1;
+    if &root * &root > *n { root - 1u32 } else { root }
 }
 
 /// The exact square root of an integer, if it has one. Most numbers fail on a few small moduli.
@@ -146,6 +184,6 @@ pub(crate) fn exact_sqrt(n: &BigUint) -> Option<BigUint> {
     if PRIMES.iter().zip(SQUARES).any(|(&p, squares)| squares >> (residue % p) & 1 == 0) {
         return None;
     }
-    let root = n.sqrt();
+    let root = floor_sqrt(n);
     (&root * &root == *n).then_some(root)
 }

@@ -4,7 +4,8 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::One;
 
-use super::kernel::Shape;
+use super::kernel::MAX_DIVISOR;
+use super::long::Divisor;
 use super::sieve::{Progression, Sieve, primes_between, small_primes};
 use super::*;
 use crate::control::Stop;
@@ -21,19 +22,8 @@ fn all_ones(bits: u64) -> BigUint {
 /// The ring on each kernel and shape, with a name for messages.
 fn rings(moduli: &[BigUint]) -> Vec<(String, Ring)> {
     let moduli: Vec<_> = moduli.iter().collect();
-    let mut backends = vec![("portable".into(), Kernel::Portable.backends(&moduli, Shape::Scalar))];
-    backends.push(("portable without ADX".into(), kernel::plain_portable(&moduli)));
-    for shape in [Shape::Lanes, Shape::Wide] {
-        let vectors =
-            Kernel::ALL.into_iter().filter(|k| k.is_supported() && *k != Kernel::Portable);
-        backends.extend(vectors.map(|k| (format!("{k:?} {shape:?}"), k.backends(&moduli, shape))));
-        #[cfg(target_arch = "x86_64")]
-        backends.extend(
-            kernel::emulated_ifma(&moduli, shape).map(|b| (format!("emulated {shape:?}"), b)),
-        );
-    }
     let name = |name: String| format!("{name} at {} bits", moduli[0].bits());
-    backends
+    kernel::every_backend(&moduli)
         .into_iter()
         .map(|(kernel, backends)| (name(kernel), Ring::on(&moduli, backends)))
         .collect()
@@ -88,9 +78,13 @@ fn check_operations(rng: &mut fastrand::Rng, moduli: &[BigUint]) {
             expect("mul", &ring.mul(&x, &y), |a, b, _| a * b);
             expect("square", &ring.square(&sum), |a, b, _| (a + b).pow(2));
             expect("dot", &ring.dot(&[(&sum, &sum); 5]), |a, b, _| (a + b).pow(2) * 5u32);
-            let mut doubled = sum.clone();
-            ring.double_loosely(0xff, &mut doubled);
-            expect("double", &ring.square(&doubled), |a, b, _| (a + b).pow(2) * 4u32);
+            let doubled = ring.square_and_double(&sum, 0xff);
+            expect("double", &ring.square(&doubled), |a, b, _| (a + b).pow(4) * 4u32);
+            let (p, q) = (ring.prepare(&x), ring.prepare(&y));
+            expect("prepared", &ring.dot_prepared(&[(&p, &q); 3]), |a, b, _| a * b * 3u32);
+            if let Some(scaled) = ring.scale(&sum, &[1 - (1 << 20); LANES][..moduli.len()]) {
+                expect("scale", &ring.negate(&scaled), |a, b, _| (a + b) * ((1u32 << 20) - 1));
+            }
 
             let (mut x, mut y) = (x, y);
             ring.swap(0b0110_0101, &mut x, &mut y);
@@ -115,6 +109,97 @@ fn kernels_agree_at_every_limb_boundary() {
     for bits in sizes {
         let moduli = awkward_moduli(&mut rng, bits);
         check_operations(&mut rng, &moduli);
+    }
+}
+
+/// The radix of the transforms is a multiple of 3, and often of other small primes.
+fn without_small_primes(mut n: BigUint) -> BigUint {
+    while word::remainders(&n, &small_primes(3000)).any(|remainder| remainder == 0) {
+        n += 2u32;
+    }
+    n
+}
+
+#[test]
+fn transforms_agree_on_moduli_without_small_primes() {
+    let mut rng = fastrand::Rng::with_seed(9);
+    for (bits, lanes) in [(70, 8), (1500, 8), (2048, 3), (4100, 5)] {
+        let moduli = awkward_moduli(&mut rng, bits).into_iter().take(lanes);
+        let moduli: Vec<_> = moduli.map(without_small_primes).collect();
+        assert!(rings(&moduli).iter().any(|(name, _)| name.contains("Portable TransformedLanes")));
+        check_operations(&mut rng, &moduli);
+    }
+    for n in [
+        all_ones(4423),
+        (BigUint::from(15u32) << 5000) + 1u32,
+        (BigUint::from(3u32) << 4204) - 1u32,
+    ] {
+        let moduli = [n.clone(), n];
+        assert!(rings(&moduli).iter().any(|(name, _)| name.contains("Portable Weighted")));
+        check_operations(&mut rng, &moduli);
+    }
+}
+
+#[test]
+fn no_length_is_too_long_for_the_transforms() {
+    let mut rng = fastrand::Rng::with_seed(10);
+    let n = without_small_primes(random(&mut rng, 200_000) | BigUint::one());
+    let (a, ring) = (random(&mut rng, 199_000), Ring::new(&[&n]));
+    let x = ring.import(&[&a]);
+    assert!(ring.scale(&x, &[3]).is_some(), "only transforms scale");
+    assert!(ring.export(&ring.square(&x))[0] == &a * &a % n);
+}
+
+/// Digits that are all alike add up where random ones cancel, which a search's long digits cannot bear.
+#[test]
+fn a_search_that_slips_is_done_again() {
+    let mut repeated = 0;
+    for bits in (5000..8000).step_by(50) {
+        let n = without_small_primes(all_ones(bits));
+        let runs = std::cell::Cell::new(0);
+        let square = Ring::for_search(&[&n], 1, |ring| {
+            runs.set(runs.get() + 1);
+            let stored_one = ring.export_scaled(&ring.constant(1)).remove(0);
+            let a = all_ones(bits - 2) / 3u32 * inverse(&stored_one, &n).unwrap() % &n;
+            Ok(ring.export(&ring.square(&ring.import(&[&a])))[0] == &a * &a % &n)
+        });
+        assert_eq!(square, Ok(true), "{bits} bits");
+        repeated += runs.get() - 1;
+    }
+    assert!(repeated > 0);
+}
+
+#[test]
+fn long_remainders_agree() {
+    let mut rng = fastrand::Rng::with_seed(11);
+    for bits in [1, 2, 40, 700, 6000, 30_000] {
+        for d in [random(&mut rng, bits) + 1u32, all_ones(bits), all_ones(bits) + 1u32] {
+            let divisor = Divisor::new(&d, d.bits());
+            for length in [0, bits, 2 * bits, 8 * bits + 9, 17 * bits + 70] {
+                for x in [random(&mut rng, length), all_ones(length)] {
+                    assert!(divisor.remainder(&x, &Stop::NEVER).unwrap() == x % &d, "{bits} bits");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_remainder_tree_finds_exactly_the_primes_of_its_range() {
+    let mut rng = fastrand::Rng::with_seed(12);
+    for (count, bits, range) in
+        [(1, 30, (0, 64)), (37, 900, (0, 1 << 14)), (9, 7000, (5003, 50_021))]
+    {
+        let primes = small_primes(range.1 as u32);
+        let mut numbers: Vec<_> = (0..count).map(|_| random(&mut rng, bits) + 1u32).collect();
+        numbers.extend([1u32.into(), all_ones(bits), all_ones(bits) + 1u32]);
+        numbers.push(random(&mut rng, bits) * 5003u32 * 5009u32 * 5009u32 * 50_021u32);
+        let shared = |n: &BigUint| -> BigUint {
+            let remainders = primes.iter().zip(word::remainders(n, &primes));
+            remainders.filter(|&(&p, r)| r == 0 && u64::from(p) > range.0).map(|(p, _)| p).product()
+        };
+        let expected: Vec<_> = numbers.iter().map(shared).collect();
+        assert_eq!(shared_primes(&numbers, range, &Stop::NEVER).unwrap(), expected);
     }
 }
 
@@ -206,6 +291,21 @@ fn euclid_agrees() {
     }
 }
 
+/// Quotients that are all 1 give the largest matrices, and huge ones need long steps.
+#[test]
+fn euclid_agrees_on_chosen_quotients() {
+    let mut rng = fastrand::Rng::with_seed(13);
+    for longest in [0, 1, 5, 30, 31, 32, 61, 62, 63, 130] {
+        let (mut a, mut b) = (BigUint::one(), BigUint::ZERO);
+        while a.bits() < 700 {
+            let bits = if rng.bool() { longest } else { 0 };
+            (a, b) = ((random(&mut rng, bits) + 1u32) * &a + b, a);
+            assert_eq!(inverse(&b, &a), b.modinv(&a));
+            assert_eq!(gcd(&(&a * 6u32), &(&b * 6u32)), 6u32.into());
+        }
+    }
+}
+
 #[test]
 fn jacobi_symbols_follow_eulers_criterion() {
     let mut rng = fastrand::Rng::with_seed(6);
@@ -230,11 +330,25 @@ fn square_roots_square_back() {
     let proth = |k: u32, m: u32| (BigUint::from(k) << m) + 1u32;
     for n in [all_ones(127), all_ones(255) - 18u32, proth(1, 4), proth(5, 3), proth(3, 189)] {
         let mut modulus = SqrtModulus::new(&n);
-        modulus.set_generator(&near_roots(&[(&modulus.generator_seed(), &n)], stop).unwrap()[0]);
+        modulus
+            .set_generator(&near_roots_of_small(&[modulus.generator_seed()], &n, stop).unwrap()[0]);
         for _ in 0..20 {
             let a = random(&mut rng, 300) % &n;
             let root = modulus.root(&a, &near_roots(&[(&a, &n)], stop).unwrap()[0], stop).unwrap();
             assert_eq!(root.map(|root| root.pow(2) % &n), (jacobi(&a, &n) >= 0).then_some(a));
+        }
+    }
+}
+
+#[test]
+fn integer_square_roots_are_right_beside_squares() {
+    let mut rng = fastrand::Rng::with_seed(14);
+    for bits in (60..300).chain([5000]) {
+        for root in [random(&mut rng, bits) + 2u32, all_ones(bits), all_ones(bits) + 1u32] {
+            let square = root.pow(2);
+            assert_eq!(floor_sqrt(&(&square - 1u32)), &root - 1u32);
+            assert_eq!(floor_sqrt(&(&square + 2u32 * &root)), root);
+            assert_eq!(exact_sqrt(&square), Some(root));
         }
     }
 }

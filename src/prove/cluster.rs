@@ -15,7 +15,7 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
 use super::check::Check;
 use super::ecpp::{
-    ClassField, Cofactors, Cornacchia, NearRoots, Radicals, SmallDivisors, Split, Twists,
+    ClassField, Cofactors, Cornacchia, NearRoots, Radicals, SmoothParts, Split, Twists,
 };
 use super::jobs::Job;
 use crate::control::{Cancel, Stop, Stopped};
@@ -31,7 +31,7 @@ fn kinds() -> [(TypeId, Handler); 9] {
     [
         kind::<Radicals>(),
         kind::<Cornacchia>(),
-        kind::<SmallDivisors>(),
+        kind::<SmoothParts>(),
         kind::<Cofactors>(),
         kind::<ClassField>(),
         kind::<NearRoots>(),

@@ -69,11 +69,20 @@ pub(crate) fn is_probable_prime(n: &BigUint, stop: &Stop) -> Result<bool, Stoppe
 pub(crate) fn pass_base_two(numbers: &[BigUint], stop: &Stop) -> Result<Vec<bool>, Stopped> {
     let mut passed = Vec::new();
     for batch in numbers.chunks(LANES) {
-        let (ring, halves) = (Ring::new(batch), batch.iter().map(|n| n >> 1).collect::<Vec<_>>());
-        let powers = ring.export(&ring.pow_of_two(&halves, stop)?);
-        passed.extend(powers.into_iter().zip(batch).map(|(x, n)| x.bits() == 1 || x + 1u32 == *n));
+        passed.extend(pass_base_two_on(&Ring::new(batch), stop)?);
     }
     Ok(passed)
+}
+
+/// The same for the moduli of a ring.
+pub(crate) fn pass_base_two_on(ring: &Ring, stop: &Stop) -> Result<Vec<bool>, Stopped> {
+    let halves: Vec<_> = ring.moduli().iter().map(|n| n >> 1).collect();
+    let powers = ring.export(&ring.pow_of_two(&halves, stop)?);
+    Ok(powers
+        .into_iter()
+        .zip(ring.moduli())
+        .map(|(x, n)| x.bits() == 1 || x + 1u32 == *n)
+        .collect())
 }
 
 /// n as rᵏ with k prime, for n ≥ 2 without a prime factor below 2¹⁰.

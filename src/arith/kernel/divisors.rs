@@ -7,8 +7,9 @@
 
 use num_bigint::BigUint;
 
-use super::floats::Floats;
-use super::{Kernel, Layout};
+use super::choice::Kernel;
+use super::floats::{Floats, OnFloats, Pair, ROUNDER};
+use super::layout::Layout;
 
 /// Primes must be below this, so that the product of two residues is within `EXACT_BITS`.
 pub(crate) const MAX_DIVISOR: u32 = 1 << 26;
@@ -48,94 +49,78 @@ pub(crate) fn small_divisors(
             entry[index % ROWS] = limb as f64;
         }
     }
-    let matrix = Matrix { rows, layout, offsets: offsets.len() };
-
-    #[cfg(target_arch = "x86_64")]
-    {
-        use std::arch::x86_64::{__m256d, __m512d};
-
-        use super::vector::Vector;
-        use super::{avx2, avx512};
-        // SAFETY: each case checks for its instruction set first.
-        unsafe {
-            if matches!(kernel, Kernel::Ifma | Kernel::Avx512) && avx512::Fma::is_supported() {
-                return avx512::Fma::enabled(
-                    #[inline(always)]
-                    || matrix.scan::<[[__m512d; 2]; 2]>(primes),
-                );
-            }
-            if kernel != Kernel::Portable && avx2::Fma::is_supported() {
-                return avx2::Fma::enabled(
-                    #[inline(always)]
-                    || matrix.scan::<[__m256d; 2]>(primes),
-                );
-            }
-        }
-    }
-    let _ = kernel;
-    // SAFETY: plain doubles need no instruction set.
-    unsafe { matrix.scan::<[[f64; 2]; 2]>(primes) }
+    kernel.on_floats(Matrix { rows, layout, offsets: offsets.len(), primes })
 }
 
 /// The limbs of the low half of the middle, of its high half, and of each offset; then rows of zeros.
 /// Each `ROWS` rows are interleaved.
-struct Matrix {
+struct Matrix<'a> {
     rows: Vec<[f64; ROWS]>,
     layout: Layout,
     offsets: usize,
+    primes: &'a [u32],
+}
+
+impl OnFloats for Matrix<'_> {
+    type Output = Vec<(usize, u32)>;
+
+    fn run<F: Floats>(self, zero: F) -> Self::Output {
+        let pair = Pair(zero, zero);
+        zero.enabled(
+            #[inline(always)]
+            // AVX-512 has twice the registers.
+            || if const { F::LANES == 8 } { self.scan(Pair(pair, pair)) } else { self.scan(pair) },
+        )
+    }
 }
 
 /// The residues of least size.
 #[inline(always)]
-unsafe fn reduce<F: Floats>(x: F, (primes, reciprocals): (F, F)) -> F {
-    // SAFETY: the caller keeps to the contract of `Floats`.
-    unsafe {
-        // Adding this pushes the fraction out of the mantissa.
-        let rounder = F::splat((3u64 << 51) as f64);
-        rounder.sub(x.mul_add(reciprocals, rounder)).mul_add(primes, x)
-    }
+fn reduce<F: Floats>(x: F, (primes, reciprocals): (F, F)) -> F {
+    let rounder = x.splat(ROUNDER);
+    (rounder - x.mul_add(reciprocals, rounder)).mul_add(primes, x)
 }
 
-impl Matrix {
+impl Matrix<'_> {
     #[inline(always)]
-    unsafe fn scan<F: Floats>(&self, primes: &[u32]) -> Vec<(usize, u32)> {
-        let (limbs, mut found) = (self.layout.limbs, Vec::new());
-        // SAFETY: the caller keeps to the contract of `Floats`.
-        unsafe {
-            let (zero, one) = (F::splat(0.0), F::splat(1.0));
-            let mut powers = vec![one; limbs + 1];
-            let mut residues = vec![zero; (self.offsets + 2).next_multiple_of(ROWS)];
-            for chunk in primes.chunks(F::LANES) {
-                let mut padded = [3; 32];
-                padded[..chunk.len()].copy_from_slice(chunk);
-                let moduli = (F::convert(&padded), one.div(F::convert(&padded)));
-                powers[1] = reduce(F::splat((1u64 << self.layout.limb_bits) as f64), moduli);
-                for i in 2..limbs + 1 {
-                    powers[i] = reduce(powers[i / 2].mul_add(powers[i - i / 2], zero), moduli);
+    fn scan<F: Floats>(&self, zero: F) -> Vec<(usize, u32)> {
+        let (limbs, mut found, one) = (self.layout.limbs, Vec::new(), zero.splat(1.0));
+        let mut powers = vec![one; limbs + 1];
+        let mut residues = vec![zero; (self.offsets + 2).next_multiple_of(ROWS)];
+        for chunk in self.primes.chunks(F::LANES) {
+            let mut padded = [3; 32];
+            let chunk_or_padded = match chunk.len() == F::LANES {
+                true => chunk,
+                false => {
+                    padded[..chunk.len()].copy_from_slice(chunk);
+                    &padded[..F::LANES]
                 }
-                for (residues, rows) in
-                    residues.chunks_exact_mut(ROWS).zip(self.rows.chunks_exact(limbs))
-                {
-                    let mut sums = [zero; ROWS];
-                    for (limbs, power) in rows.iter().zip(&powers) {
-                        for row in 0..ROWS {
-                            sums[row] = F::splat(limbs[row]).mul_add(*power, sums[row]);
-                        }
-                    }
+            };
+            let primes = zero.with_lanes(|lane| f64::from(chunk_or_padded[lane] as i32));
+            let moduli = (primes, one / primes);
+            powers[1] = reduce(zero.splat((1u64 << self.layout.limb_bits) as f64), moduli);
+            for i in 2..limbs + 1 {
+                powers[i] = reduce(powers[i / 2] * powers[i - i / 2], moduli);
+            }
+            for (residues, rows) in
+                residues.chunks_exact_mut(ROWS).zip(self.rows.chunks_exact(limbs))
+            {
+                let mut sums = [zero; ROWS];
+                for (limbs, power) in rows.iter().zip(&powers) {
                     for row in 0..ROWS {
-                        residues[row] = reduce(sums[row], moduli);
+                        sums[row] = zero.splat(limbs[row]).mul_add(*power, sums[row]);
                     }
                 }
-                let middle = reduce(residues[1].mul_add(powers[limbs], residues[0]), moduli);
-                for (index, offset) in residues[2..][..self.offsets].iter().enumerate() {
-                    let lanes = offset.same_size(middle);
-                    if lanes != 0 {
-                        found.extend(
-                            (0..chunk.len())
-                                .filter(|lane| lanes >> lane & 1 == 1)
-                                .map(|lane| (index, chunk[lane])),
-                        );
-                    }
+                for row in 0..ROWS {
+                    residues[row] = reduce(sums[row], moduli);
+                }
+            }
+            let middle = reduce(residues[1].mul_add(powers[limbs], residues[0]), moduli);
+            for (index, offset) in residues[2..][..self.offsets].iter().enumerate() {
+                let lanes = offset.same_size(middle);
+                if lanes != 0 {
+                    let divisors = (0..chunk.len()).filter(|lane| lanes >> lane & 1 == 1);
+                    found.extend(divisors.map(|lane| (index, chunk[lane])));
                 }
             }
         }

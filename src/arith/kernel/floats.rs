@@ -1,104 +1,167 @@
-//! Vectors of doubles, for sums and products that are exact.
+//! Vectors of doubles. Algorithms are written once against [`Floats`], in safe code.
 
-#[cfg(target_arch = "x86_64")]
-use std::arch::x86_64::*;
+use std::ops::{Add, Div, Mul, Sub};
 
+/// Adding this to a number below 2⁵¹ in size pushes its fraction out of the mantissa.
+pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
+
+/// A vector of doubles. Having one shows that the processor has its instructions, which is why even
+/// [`splat`](Self::splat) starts from one.
+///
 /// # Safety
 ///
-/// Every method needs the instruction set of its type: AVX-512 F and DQ, or AVX2 and FMA.
-pub(super) trait Floats: Copy {
+/// The type is `LANES` doubles in memory, and only `detect` makes one from nothing.
+pub(super) unsafe trait Floats:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + 'static
+{
     const LANES: usize;
 
-    unsafe fn splat(x: f64) -> Self;
-    /// The first `LANES` of these, which are below 2³¹.
-    unsafe fn convert(integers: &[u32]) -> Self;
-    unsafe fn sub(self, other: Self) -> Self;
-    unsafe fn div(self, other: Self) -> Self;
+    /// Zeros, if the processor has the instructions.
+    fn detect() -> Option<Self>;
+    /// Runs `body`, which must be `#[inline(always)]`, with the instructions enabled.
+    fn enabled<T>(self, body: impl FnOnce() -> T) -> T;
+
+    fn splat(self, x: f64) -> Self;
     /// self·a + b, fused or not.
-    unsafe fn mul_add(self, a: Self, b: Self) -> Self;
+    fn mul_add(self, a: Self, b: Self) -> Self;
+    /// b − self·a, fused or not.
+    fn neg_mul_add(self, a: Self, b: Self) -> Self;
+    /// Lane i takes the value of lane i xor `distance`, a power of two below `LANES`.
+    fn exchange(self, distance: usize) -> Self;
     /// A bit for each lane in which the absolute values agree.
-    unsafe fn same_size(self, other: Self) -> u32;
-}
+    fn same_size(self, other: Self) -> u32;
 
-/// Spares each implementation the signatures.
-macro_rules! floats {
-    (
-        [$($generics:tt)*] $type:ty, $lanes:expr;
-        splat($x:ident) $splat:expr; convert($integers:ident) $convert:expr;
-        ($a:ident, $b:ident, $c:ident) sub $sub:expr; div $div:expr; mul_add $mul_add:expr;
-        same_size $same_size:expr;
-    ) => {
-        impl<$($generics)*> Floats for $type {
-            const LANES: usize = $lanes;
-            floats!(@ splat($x: f64) -> Self, $splat);
-            floats!(@ convert($integers: &[u32]) -> Self, $convert);
-            floats!(@ sub($a; $b) -> Self, $sub);
-            floats!(@ div($a; $b) -> Self, $div);
-            floats!(@ mul_add($a; $b, $c) -> Self, $mul_add);
-            floats!(@ same_size($a; $b) -> u32, $same_size);
+    #[inline(always)]
+    fn lanes(&self) -> &[f64] {
+        // SAFETY: by the contract of the trait.
+        unsafe { std::slice::from_raw_parts(std::ptr::from_ref(self).cast(), Self::LANES) }
+    }
+
+    #[inline(always)]
+    fn with_lanes(mut self, value: impl Fn(usize) -> f64) -> Self {
+        let lanes = std::ptr::from_mut(&mut self).cast::<f64>();
+        for lane in 0..Self::LANES {
+            // SAFETY: by the contract of the trait.
+            unsafe { lanes.add(lane).write(value(lane)) };
         }
-    };
-    (@ $name:ident($argument:ident: $type:ty) -> $result:ty, $body:expr) => {
-        #[inline(always)]
-        #[allow(unused_unsafe)]
-        unsafe fn $name($argument: $type) -> $result {
-            // SAFETY: by the contract of `Floats`.
-            unsafe { $body }
+        self
+    }
+
+    /// The nearest integer, for sizes below 2⁵¹.
+    #[inline(always)]
+    fn nearest(self) -> Self {
+        self + self.splat(ROUNDER) - self.splat(ROUNDER)
+    }
+}
+
+/// Work that is written once for every kind of vector.
+pub(super) trait OnFloats {
+    type Output;
+
+    fn run<F: Floats>(self, zero: F) -> Self::Output;
+}
+
+// SAFETY: it is one double, and needs no instructions.
+unsafe impl Floats for f64 {
+    const LANES: usize = 1;
+
+    fn detect() -> Option<Self> {
+        Some(0.0)
+    }
+
+    #[inline(never)]
+    fn enabled<T>(self, body: impl FnOnce() -> T) -> T {
+        body()
+    }
+
+    #[inline(always)]
+    fn splat(self, x: f64) -> Self {
+        x
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: Self, b: Self) -> Self {
+        // Without the instruction, a fused product is a slow call.
+        if cfg!(target_arch = "aarch64") { f64::mul_add(self, a, b) } else { self * a + b }
+    }
+
+    #[inline(always)]
+    fn neg_mul_add(self, a: Self, b: Self) -> Self {
+        if cfg!(target_arch = "aarch64") { f64::mul_add(-self, a, b) } else { b - self * a }
+    }
+
+    #[inline(always)]
+    fn exchange(self, _: usize) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn same_size(self, other: Self) -> u32 {
+        (self.abs() == other.abs()).into()
+    }
+}
+
+/// Two vectors as one of twice the width.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub(super) struct Pair<F>(pub F, pub F);
+
+/// What compilers turn into the vectors that every 64-bit processor has.
+pub(super) type Plain = Pair<f64>;
+
+macro_rules! pair_operators {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<F: Floats> $operator for Pair<F> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0), self.1.$method(other.1))
+            }
         }
-    };
-    (@ $name:ident($this:ident; $($other:ident),*) -> $result:ty, $body:expr) => {
-        #[inline(always)]
-        #[allow(unused_unsafe)]
-        unsafe fn $name(self, $($other: Self),*) -> $result {
-            let $this = self;
-            // SAFETY: by the contract of `Floats`.
-            unsafe { $body }
+    )*};
+}
+pair_operators!(Add add, Sub sub, Mul mul, Div div);
+
+// SAFETY: its halves keep the contract, and lie side by side.
+unsafe impl<F: Floats> Floats for Pair<F> {
+    const LANES: usize = 2 * F::LANES;
+
+    fn detect() -> Option<Self> {
+        F::detect().map(|zero| Self(zero, zero))
+    }
+
+    #[inline(always)]
+    fn enabled<T>(self, body: impl FnOnce() -> T) -> T {
+        self.0.enabled(body)
+    }
+
+    #[inline(always)]
+    fn splat(self, x: f64) -> Self {
+        Self(self.0.splat(x), self.0.splat(x))
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: Self, b: Self) -> Self {
+        Self(self.0.mul_add(a.0, b.0), self.1.mul_add(a.1, b.1))
+    }
+
+    #[inline(always)]
+    fn neg_mul_add(self, a: Self, b: Self) -> Self {
+        Self(self.0.neg_mul_add(a.0, b.0), self.1.neg_mul_add(a.1, b.1))
+    }
+
+    #[inline(always)]
+    fn exchange(self, distance: usize) -> Self {
+        if distance == F::LANES {
+            Self(self.1, self.0)
+        } else {
+            Self(self.0.exchange(distance), self.1.exchange(distance))
         }
-    };
-}
+    }
 
-floats! {
-    [] f64, 1;
-    splat(x) x;
-    convert(integers) integers[0].into();
-    (a, b, c) sub a - b;
-    div a / b;
-    mul_add a * b + c;
-    same_size (a.abs() == b.abs()).into();
-}
-
-floats! {
-    [F: Floats] [F; 2], 2 * F::LANES;
-    splat(x) [F::splat(x); 2];
-    convert(integers) [F::convert(integers), F::convert(&integers[F::LANES..])];
-    (a, b, c) sub [a[0].sub(b[0]), a[1].sub(b[1])];
-    div [a[0].div(b[0]), a[1].div(b[1])];
-    mul_add [a[0].mul_add(b[0], c[0]), a[1].mul_add(b[1], c[1])];
-    same_size a[0].same_size(b[0]) | a[1].same_size(b[1]) << F::LANES;
-}
-
-#[cfg(target_arch = "x86_64")]
-floats! {
-    [] __m256d, 4;
-    splat(x) _mm256_set1_pd(x);
-    convert(integers) _mm256_cvtepi32_pd(_mm_loadu_si128(integers[..4].as_ptr().cast()));
-    (a, b, c) sub _mm256_sub_pd(a, b);
-    div _mm256_div_pd(a, b);
-    mul_add _mm256_fmadd_pd(a, b, c);
-    same_size {
-        let sign = _mm256_set1_pd(-0.0);
-        let (a, b) = (_mm256_andnot_pd(sign, a), _mm256_andnot_pd(sign, b));
-        _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_EQ_OQ>(a, b)) as u32
-    };
-}
-
-#[cfg(target_arch = "x86_64")]
-floats! {
-    [] __m512d, 8;
-    splat(x) _mm512_set1_pd(x);
-    convert(integers) _mm512_cvtepi32_pd(_mm256_loadu_si256(integers[..8].as_ptr().cast()));
-    (a, b, c) sub _mm512_sub_pd(a, b);
-    div _mm512_div_pd(a, b);
-    mul_add _mm512_fmadd_pd(a, b, c);
-    same_size _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(_mm512_abs_pd(a), _mm512_abs_pd(b)).into();
+    #[inline(always)]
+    fn same_size(self, other: Self) -> u32 {
+        self.0.same_size(other.0) | self.1.same_size(other.1) << F::LANES
+    }
 }

@@ -4,9 +4,11 @@ use std::cell::RefCell;
 
 use num_bigint::BigUint;
 
-use super::Residue;
+use super::backend::{Backend, Extent};
+use super::layout::{Layout, Sparse, negated_inverse, negated_word_inverse};
+use super::limbs;
+use super::residue::Residue;
 use super::row::{Plain, Row};
-use super::{Backend, Layout, Sparse, limbs, negated_inverse, negated_word_inverse};
 
 /// From this many limbs, two Karatsuba products reduce faster than rows do.
 const PRODUCT_REDUCTION_LIMBS: usize = 224;
@@ -131,8 +133,16 @@ impl<const N: usize, R: Row> Portable<N, R> {
 }
 
 impl<const N: usize, R: Row> Backend for Portable<N, R> {
-    fn layout(&self) -> Layout {
-        self.layout
+    fn extent(&self) -> Extent {
+        self.layout.extent()
+    }
+
+    fn write(&self, words: &mut [u64], values: &[&BigUint], moduli: &[BigUint]) {
+        self.layout.write_scaled(words, values, moduli);
+    }
+
+    fn read(&self, words: &[u64], lane: usize, n: &BigUint) -> BigUint {
+        self.layout.read_reduced(words, lane, n)
     }
 
     fn add(&self, out: &mut [u64], a: &[u64], b: &[u64]) {
@@ -193,9 +203,10 @@ impl<const N: usize, R: Row> Backend for Portable<N, R> {
         );
     }
 
-    fn double(&self, lanes: u8, a: &mut [u64]) {
+    fn square_and_double(&self, out: &mut [u64], a: &[u64], lanes: u8) {
+        self.square(out, a);
         if lanes & 1 == 1 {
-            let a = &mut a[..self.length()];
+            let a = &mut out[..self.length()];
             let carry = limbs::double(a);
             self.bring_below_n(a, carry);
         }

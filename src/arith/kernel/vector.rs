@@ -1,10 +1,6 @@
 //! What the vector kernels need of an instruction set.
 
-use num_bigint::BigUint;
-
-use super::lanes::Lanes;
-use super::wide::Wide;
-use super::{Backend, Layout, Shape};
+use super::layout::Layout;
 
 /// R exceeds 16n, so that values up to 4n can be squared without a final subtraction.
 const SPARE_BITS: u64 = 4;
@@ -53,27 +49,18 @@ pub(super) trait Vector: Copy + 'static {
     unsafe fn operand(self) -> Self;
     /// Splits a·b as l + h·2^BITS, and returns (low + l + LOW_BIAS, high + h + HIGH_BIAS).
     unsafe fn mul_add(a: Self, b: Self, low: Self, high: Self) -> (Self, Self);
-}
 
-/// `None` when the portable kernel has to serve.
-pub(super) fn backends<V: Vector>(
-    moduli: &[&BigUint],
-    shape: Shape,
-) -> Option<Vec<Box<dyn Backend>>> {
-    let bits = moduli.iter().map(|n| n.bits()).max()?;
-    let limbs = (bits + SPARE_BITS).div_ceil(V::BITS.into()) as usize;
-    if limbs > MAX_LIMBS {
-        return None;
-    }
-    // k products of values below 2n reduce to less than 2n if R ≥ 4kn.
-    let spare = limbs as u64 * u64::from(V::BITS) - bits;
-    let max_terms = (1usize << (spare - 2).min(10)).min(2047 / limbs - 1);
-    let layout = |lanes| Layout { lanes, limbs, limb_bits: V::BITS, max_terms };
-    let lanes = |group| Box::new(Lanes::<V>::new(group, layout(V::LANES))) as _;
-    let wide = |n: &&BigUint| Box::new(Wide::<V>::new(n, layout(1))) as _;
-    match shape {
-        Shape::Lanes => Some(moduli.chunks(V::LANES).map(lanes).collect()),
-        Shape::Wide => Some(moduli.iter().map(wide).collect()),
-        Shape::Scalar => None,
+    /// The layout for moduli of this length, unless their columns would overflow.
+    fn layout(bits: u64, lanes: usize) -> Option<Layout> {
+        let limbs = (bits + SPARE_BITS).div_ceil(Self::BITS.into()) as usize;
+        // k products of values below 2n reduce to less than 2n if R ≥ 4kn.
+        let spare = limbs as u64 * u64::from(Self::BITS) - bits;
+        let max_terms = || (1usize << (spare - 2).min(10)).min(2047 / limbs - 1);
+        (limbs <= MAX_LIMBS).then(|| Layout {
+            lanes,
+            limbs,
+            limb_bits: Self::BITS,
+            max_terms: max_terms(),
+        })
     }
 }

@@ -10,9 +10,10 @@ use std::ops::Range;
 
 use num_bigint::BigUint;
 
-use super::Residue;
+use super::backend::{Backend, Extent};
+use super::layout::{Layout, Sparse, negated_inverse};
+use super::residue::Residue;
 use super::vector::Vector;
-use super::{Backend, Layout, Sparse, negated_inverse};
 
 /// A scalar reduction by k·2ᵐ ± 1 beats the vector one if the modulus is this many times longer than k.
 const WIDE_SPARSE_RATIO: usize = 8;
@@ -238,8 +239,16 @@ impl<V: Vector> Wide<V> {
 }
 
 impl<V: Vector> Backend for Wide<V> {
-    fn layout(&self) -> Layout {
-        self.layout
+    fn extent(&self) -> Extent {
+        self.layout.extent()
+    }
+
+    fn write(&self, words: &mut [u64], values: &[&BigUint], moduli: &[BigUint]) {
+        self.layout.write_scaled(words, values, moduli);
+    }
+
+    fn read(&self, words: &[u64], lane: usize, n: &BigUint) -> BigUint {
+        self.layout.read_reduced(words, lane, n)
     }
 
     fn add(&self, out: &mut [u64], a: &[u64], b: &[u64]) {
@@ -285,9 +294,10 @@ impl<V: Vector> Backend for Wide<V> {
         self.reduce(a, scratch);
     }
 
-    fn double(&self, lanes: u8, a: &mut [u64]) {
+    fn square_and_double(&self, out: &mut [u64], a: &[u64], lanes: u8) {
+        self.square(out, a);
         if lanes & 1 == 1 {
-            Self::carry(a, std::iter::repeat(()), 0, |limb, ()| 2 * limb);
+            Self::carry(out, std::iter::repeat(()), 0, |limb, ()| 2 * limb);
         }
     }
 }

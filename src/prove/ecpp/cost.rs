@@ -1,102 +1,152 @@
-//! What the parts of an elliptic step cost. Nothing here may depend on the kernel, or certificates would.
+//! What the parts of an elliptic step cost, and what follows for the search.
+//!
+//! The unit is one test of a cofactor in a full batch. The times behind it were measured from 256 to
+//! 33,000 bits with the `avx2` kernel on a Zen 3. Nothing here may depend on the kernel or the machine, or
+//! certificates would; so only the four operations and square roots are used, which all round alike.
+//!
+//! A prime takes T tests whichever cofactors are tested, so the search gathers more orders than it tests
+//! and prefers those with long smooth parts. The *price* of an order is what it costs to get one. The
+//! *score* of a cofactor is the bits that it would gain, corrected for what its curve and the next step
+//! would cost. The cheaper the orders, the higher the score that is worth a test.
 
-use crate::arith::{MAX_DIVISOR, rough_log2 as log2};
+use num_bigint::BigUint;
+
+use super::invariant::Invariant;
+use crate::arith::{rough_log2 as log2, word};
 use crate::control::SPREAD_FROM_BITS;
 
-// The descent. The values that steer it were varied one at a time, by about a factor of two, over 250
-// primes of 256 bits and 24 of 1024. The optimum is flat: none moved the time by much over a tenth.
+/// From this length, a remainder tree finds smooth parts faster than a matrix product does.
+pub const TREE_FROM_BITS: u64 = 1100;
+const MAX_SMOOTH_BOUND: u64 = 1 << 32;
 
-/// The smoothness bound B over the square of the length. The rest of a proof costs about (ln B)^−1.7, so
-/// the best B gives a tenth of the time to stripping; profiles from 256 to 2048 bits put that here.
-const SMOOTH_BOUND: f32 = 0.6;
+// The values that steer the search minimise the cost of a bit in a simulation of the descent with the
+// costs below. The optimum is flat: halving or doubling one of them moves it by a few hundredths.
+
+/// The smoothness bound B for the matrix product, over the square of the length.
+const MATRIX_BOUND: f32 = 0.55;
+/// The share of a prime's tests that a round spends on the product of the primes up to B.
+const TREE_SHARE: f32 = 0.13;
 /// The first table of class numbers, over the square of the length.
 const FIRST_DISCRIMINANTS: f32 = 0.004;
-/// The orders gathered in the first round and in later ones, as a share of those that one prime takes.
-const ORDERS_IN_ROUND: [f32; 2] = [0.9, 0.5];
+/// The cofactors that a round should bring to a test, as a share of those that one prime takes.
+const FIRST_ROUND: f32 = 0.9;
+const LATER_ROUNDS: f32 = 0.65;
 /// From this price on, a round gathers fewer orders, even though that leaves lanes empty.
-const DEAR_ORDER: f32 = 3.0;
+const HIGH_PRICE: f32 = 3.0;
 /// What a square root is reckoned to cost.
 const ROOT_COST: f32 = 1.1;
-/// How much of a curve's extra cost is charged to its orders. The dearest are never tested.
+/// How much of a curve's cost is charged to its orders. Those that cost most are never tested.
 const CURVE_CHARGE: f32 = 0.5;
-/// The least merit of a cofactor while orders are free, and the bonus for a cofactor with many small
-/// squares; both in units of log₂ of the smoothness bound.
-const LEAST_MERIT: f32 = 0.7;
-const ABUNDANCE_BONUS: f32 = 0.6;
-/// What 1, 3, 5 and 7 modulo 8, and a square modulo each small prime, add to a cofactor's abundance.
-/// These weights are estimates.
-pub const EVEN_ABUNDANCE: [f32; 4] = [0.35, -0.1, 0.1, -0.35];
-pub const ODD_ABUNDANCE: [(u64, f32); 7] =
-    [(3, 0.3), (5, 0.09), (7, 0.12), (11, 0.09), (13, 0.05), (17, 0.04), (19, 0.06)];
-/// How fast the least merit falls as orders grow dearer.
-const MERIT_DECAY: f32 = 0.7;
-/// A ladder along a whole scalar, and Cantor–Zassenhaus over the square of the degree; from counts of
-/// products, the second allowing for half-empty lanes.
-const LADDER: f32 = 24.0;
-const SPLITTING: f32 = 5.0;
-/// Few curves need a ladder to choose their twist, so those rarely fill the lanes.
-pub const LONE_LADDER: f32 = 2.5 * LADDER;
+/// The cost of gaining log₂ B bits, in units of the tests and the check of a step.
+const STEP_COST: f32 = 1.6;
+/// The score of a cofactor modulo which all the smallest signed primes are squares, in units of log₂ B.
+const SQUARES_BONUS: f32 = 0.6;
 
-/// What the parts of one elliptic step cost. The unit is one test of a cofactor in a full batch.
-///
-/// The times in microseconds are fitted to profiles from 128 to 2048 bits. Only the four operations and
-/// square roots are used here, which every machine rounds alike.
+/// The check of a curve.
+const CURVE_CHECK: f32 = 14.0;
+/// Choosing a twist by multiplying a point. Few curves need that, so those rarely fill the lanes.
+pub const TWIST_BY_POINT: f32 = 2.0 * CURVE_CHECK;
+
+/// A smooth part has about u·log₂ B bits, where u has the density e^(−γ)·ρ(u) for Dickman's ρ. Each row
+/// has a u, the mean excess over it, and the share of the orders that exceed it.
+const SMOOTH_PARTS: [[f32; 3]; 7] = [
+    [0.0, 1.0, 1.0],
+    [0.5, 0.570, 0.719],
+    [1.0, 0.281, 0.439],
+    [1.5, 0.120, 0.218],
+    [2.0, 0.046, 0.094],
+    [2.5, 0.016, 0.035],
+    [3.0, 0.005, 0.012],
+];
+
 pub struct CostModel {
     /// Work is handed out in multiples of this: a full batch for each worker.
     pub batch: usize,
     /// Primes up to here are stripped from the orders.
-    pub smooth_bound: u32,
+    pub smooth_bound: u64,
     /// Discriminants are first taken up to here.
     pub discriminant_limit: u32,
-    /// What the descent pays for each bit that it gains.
-    cost_per_bit: f32,
     /// What a batch of square roots is reckoned to cost.
     pub root_batch_cost: f32,
+    /// What the descent pays for each bit that it gains.
+    cost_per_bit: f32,
     /// How many cofactors it takes to find a prime.
     tests_per_prime: f32,
     smooth_bits: f32,
+    /// Stripping one order, and the part of a round's stripping that its orders share.
+    stripping: f32,
+    shared_stripping: f32,
     cornacchia: f32,
     test_microseconds: f32,
-    cubic: f32,
+    /// How much of the schoolbook's cost for a sum of products is left, on the transforms.
+    term_cost: f32,
+    cubics_have_formula: bool,
 }
 
 impl CostModel {
     pub fn new(bits: u64, workers: usize, cubics_have_formula: bool) -> Self {
         let batch = 8 * if bits < SPREAD_FROM_BITS { 1 } else { workers };
         let length = bits as f32;
-        let smooth_bound = ((length * length * SMOOTH_BOUND) as u32).clamp(1 << 10, MAX_DIVISOR);
+        let limbs = length / 51.0 + 1.0;
+        let schoolbook = (limbs * limbs + 60.0) / 3500.0;
+        let transforms = length * log2(length) / 50_000.0 + 0.02;
+        let test_microseconds = length * schoolbook.min(transforms);
+
+        // Both in microseconds: for each unit of B, and for each order.
+        let by_tree = bits >= TREE_FROM_BITS;
+        let fold = 0.001 * (1.0 + length / 10_000.0).min(2.5);
+        let smooth_bound = if by_tree {
+            let wanted = TREE_SHARE * length / 45.0 * test_microseconds / fold;
+            // Powers of two let the steps of a descent share their products of primes.
+            ((wanted * 0.7) as u64).next_power_of_two().min(MAX_SMOOTH_BOUND)
+        } else {
+            ((length * length * MATRIX_BOUND) as u64).max(1 << 10)
+        };
         let smooth_bits = log2(smooth_bound as f32);
+        let (shared_stripping, stripping) = if by_tree {
+            (fold * smooth_bound as f32, length * (log2(length) - 7.0) / 210.0)
+        } else {
+            let primes = 1.55 * smooth_bound as f32 / smooth_bits;
+            (primes * length / 200_000.0, 0.6 + primes * (length + 300.0) / 2e6)
+        };
+
         // By Mertens' theorem, stripping the primes up to B makes a prime e^γ·ln B times as likely.
         let tests_per_prime = length / (1.781 * smooth_bits);
-        let limbs = length / 52.0 + 1.0;
-        let test_microseconds = length * (limbs * limbs + 40.0) / 4600.0;
+        let cornacchia = 0.6 + length / 300.0 + length * length / 2.8e6;
         Self {
             batch,
             smooth_bound,
             discriminant_limit: ((length * length * FIRST_DISCRIMINANTS) as u32)
-                .max(512)
+                .clamp(512, 1 << 20)
                 .next_power_of_two(),
-            cost_per_bit: (2.5 * tests_per_prime + 1.2 * LADDER) / (1.4 * smooth_bits),
             root_batch_cost: batch as f32 * ROOT_COST,
+            cost_per_bit: STEP_COST * (tests_per_prime + CURVE_CHECK) / smooth_bits,
             tests_per_prime,
             smooth_bits,
-            cornacchia: (1.5 + length / 120.0 + length * length / 1e6) / test_microseconds,
+            stripping: stripping / test_microseconds,
+            shared_stripping: shared_stripping / test_microseconds,
+            cornacchia: cornacchia / test_microseconds,
             test_microseconds,
-            cubic: if cubics_have_formula { 5.0 } else { 45.0 },
+            term_cost: if transforms < schoolbook { 0.15 } else { 1.0 },
+            cubics_have_formula,
         }
+    }
+
+    /// No order costs less.
+    pub fn least_price(&self) -> f32 {
+        self.stripping + self.cornacchia
+    }
+
+    /// The price of an order from a discriminant that yields so many. Its curve is built only if the
+    /// order turns out prime.
+    pub fn order_price(&self, orders: f32, curve: f32) -> f32 {
+        self.stripping + self.cornacchia / orders + CURVE_CHARGE * curve / self.tests_per_prime
     }
 
     /// The price of a good discriminant just above the limit: three primes, and few classes.
     pub fn best_price_beyond(&self, limit: u32) -> f32 {
         let h = (((limit as f32).sqrt() / 2.5) as u32).max(4);
-        self.order_price(8.0 / h as f32, self.tower(limit, h))
-    }
-
-    pub fn orders_in_round(&self, round: u32, bid: f32) -> usize {
-        let share = ORDERS_IN_ROUND[usize::from(round > 0)];
-        let batches = ((share * self.tests_per_prime / self.batch as f32 + 0.5) as usize).max(1);
-        let wanted = batches * self.batch;
-        wanted.min((wanted as f32 * DEAR_ORDER / bid) as usize).max(2)
+        self.order_price(8.0 / h as f32, 6.0 + self.tower(limit + 3, h))
     }
 
     /// From this price for an order, it is cheaper to repeat the step before and take another prime
@@ -105,20 +155,41 @@ impl CostModel {
         4.0 + 120.0 / self.tests_per_prime
     }
 
-    /// What a prime cofactor is worth, in bits.
-    pub fn merit(&self, gain: f32, cost: f32, abundance: f32) -> f32 {
-        gain - cost / self.cost_per_bit + ABUNDANCE_BONUS * abundance * self.smooth_bits
+    pub fn orders_in_round(&self, is_first: bool, price: f32) -> usize {
+        let tests = self.tests_per_prime * if is_first { FIRST_ROUND } else { LATER_ROUNDS };
+        let tests = ((tests / self.batch as f32 + 0.5) as usize).max(1) * self.batch;
+        let [_, _, share_tested] = self.threshold(price);
+        let wanted = tests as f32 / share_tested * (HIGH_PRICE / price).min(1.0);
+        (wanted as usize).max(2)
     }
 
     /// A cofactor is worth a test if it beats what new orders at this price would bring.
-    pub fn least_merit(&self, bid: f32) -> f32 {
-        LEAST_MERIT * self.smooth_bits
-            - MERIT_DECAY * bid * self.tests_per_prime / self.cost_per_bit
+    pub fn least_score(&self, price: f32) -> f32 {
+        self.threshold(price)[0] * self.smooth_bits
+    }
+
+    /// The row of [`SMOOTH_PARTS`] whose mean excess just repays the T orders that one prime takes
+    /// (Weitzman 1979).
+    fn threshold(&self, price: f32) -> [f32; 3] {
+        let orders_cost = price * self.tests_per_prime + self.shared_stripping;
+        let excess = orders_cost / (self.cost_per_bit * self.smooth_bits);
+        let Some(above) = SMOOTH_PARTS.iter().rposition(|row| row[1] >= excess) else {
+            return [1.0 - excess, excess, 1.0];
+        };
+        let Some(below) = SMOOTH_PARTS.get(above + 1) else { return SMOOTH_PARTS[above] };
+        let above = SMOOTH_PARTS[above];
+        let weight = (above[1] - excess) / (above[1] - below[1]);
+        std::array::from_fn(|i| above[i] + weight * (below[i] - above[i]))
+    }
+
+    /// The score of the cofactor q, which gains so many bits by a step with this extra cost.
+    pub fn score(&self, q: &BigUint, gain: f32, cost: f32) -> f32 {
+        gain - cost / self.cost_per_bit + SQUARES_BONUS * small_squares(q) * self.smooth_bits
     }
 
     /// A step on n ± 1 builds no curve, and its check is cheaper than a curve's.
     pub fn classical_step(plus: bool) -> f32 {
-        (if plus { 12.0 } else { 4.0 }) - LADDER
+        (if plus { 12.0 } else { 4.0 }) - CURVE_CHECK
     }
 
     /// Building a curve for the discriminant −d with class number h.
@@ -126,39 +197,47 @@ impl CostModel {
         if d <= 4 {
             return 4.0;
         }
-        let (mut roots, mut odd, mut prime) =
-            (1.5 * h.trailing_zeros() as f32, h >> h.trailing_zeros(), 3);
+        let mut cost = 1.5 * h.trailing_zeros() as f32 + self.tower(d, h);
+        let (mut odd, mut prime) = (h >> h.trailing_zeros(), 3);
         while odd > 1 {
             if prime * prime > odd {
                 prime = odd;
             }
             while odd % prime == 0 {
-                roots += if prime == 3 { self.cubic } else { SPLITTING * (prime * prime) as f32 };
+                cost += self.root_of_degree(prime);
                 odd /= prime;
             }
             prime += 2;
         }
-        roots + self.tower(d, h)
+        cost
+    }
+
+    /// Cantor and Zassenhaus's method takes ℓ² terms and 3ℓ reductions for each bit. It goes on with a
+    /// factor, and its lanes are half empty.
+    fn root_of_degree(&self, degree: u32) -> f32 {
+        if degree == 3 && self.cubics_have_formula {
+            return 5.0;
+        }
+        let degree = degree as f32;
+        2.2 * (self.term_cost * degree * degree + 3.3 * degree)
     }
 
     fn tower(&self, d: u32, h: u32) -> f32 {
         let (h, root) = (h as f32, (d as f32).sqrt());
         let height_of_j = 3.4 * (root + 1.3 * h * log2(root / 2.0));
-        let height = height_of_j
-            * match (d % 8, d % 3) {
-                (4, 0) => 1.0,
-                (4, _) => 0.33,
-                _ => 0.65,
-            };
-        let limbs = height / 64.0 + 1.0;
-        let product_microseconds = 0.15 + 0.0012 * limbs * limbs;
-        let tower = (250.0 + 110.0 * h + 0.5 * h * h) * product_microseconds;
-        tower / self.test_microseconds
+        let limbs = height_of_j * Invariant::of(d).relative_height() / 64.0 + 1.0;
+        let product_microseconds = 0.1 + (0.0008 * limbs).min(0.075) * limbs;
+        (250.0 + 110.0 * h + 0.5 * h * h) * product_microseconds / self.test_microseconds
     }
+}
 
-    /// The cost of an order from a discriminant that yields so many. Its curve is built only if the
-    /// order turns out prime.
-    pub fn order_price(&self, orders: f32, curve: f32) -> f32 {
-        self.cornacchia / orders + CURVE_CHARGE * curve / self.tests_per_prime
-    }
+/// How well the next step will be supplied with cheap discriminants, from about −1 to 1: the smallest
+/// signed primes count for or against, as they are squares modulo q or not. The weights are estimates.
+fn small_squares(q: &BigUint) -> f32 {
+    const MODULO_EIGHT: [f32; 4] = [0.35, -0.1, 0.1, -0.35];
+    const ODD: [(u64, f32); 7] =
+        [(3, 0.3), (5, 0.09), (7, 0.12), (11, 0.09), (13, 0.05), (17, 0.04), (19, 0.06)];
+    let residue = word::remainder(q, ODD.iter().fold(8, |product, (p, _)| product * p));
+    let odd = ODD.iter().map(|&(p, weight)| weight * f32::from(word::jacobi(residue % p, p)));
+    MODULO_EIGHT[(residue % 8 / 2) as usize] + odd.sum::<f32>()
 }

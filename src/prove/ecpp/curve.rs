@@ -20,7 +20,7 @@ use crate::prove::jobs::{Job, Workers, batches};
 use crate::verify::Flaw;
 use crate::verify::ecpp::check_congruences;
 
-/// How many abscissas, or twisting factors, are tried. Each suits with probability about 1/2.
+/// How many abscissas are tried. Each suits with probability about 1/2.
 const MAX_TRIES: u32 = 400;
 
 /// The curve of each link, or `None` where it could not be built.
@@ -37,11 +37,11 @@ pub(in crate::prove) fn curves(
     let (general, steps): (Vec<_>, _) =
         general.into_iter().filter_map(|i| Some((i, (&links[i].n, tower_of(i)?)))).unzip();
     let roots = general.into_iter().zip(invariants(steps, workers)?);
-    let (by_ladder, by_formula): (Vec<_>, Vec<_>) = roots
+    let (by_point, by_formula): (Vec<_>, Vec<_>) = roots
         .filter(|(_, root)| root.is_some())
-        .partition(|&(i, _)| twist::needs_ladder(links[i].d, &links[i].trace()));
+        .partition(|&(i, _)| twist::needs_point(links[i].d, &links[i].trace()));
 
-    let mut groups = batches(by_ladder, |&(i, _)| links[i].n.bits());
+    let mut groups = batches(by_point, |&(i, _)| links[i].n.bits());
     groups.extend(special.into_iter().map(|i| (i, None)).chain(by_formula).map(|one| vec![one]));
     let jobs = groups.iter().map(|group| {
         Twists(group.iter().map(|(i, root)| (links[*i].clone(), root.clone())).collect())
@@ -55,7 +55,7 @@ pub(in crate::prove) fn curves(
     Ok(curves)
 }
 
-/// A link with its class invariant, of which d = 3 and 4 need none; or one for each lane of a ladder.
+/// A link with its class invariant, of which d = 3 and 4 need none; or one for each lane that tries a point.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::prove) struct Twists(Vec<(Link, Option<BigUint>)>);
 
@@ -131,7 +131,10 @@ impl<'a> Model<'a> {
         let trace = |order: BigUint| (n * 2u32 + 1u32 - order) % n;
         let (plain, wanted) = (trace(plain), trace(s * q));
         let exponent = n / if *d == 3 { 6u32 } else { 4 };
-        for g in (1..MAX_TRIES).filter(|&g| g == 1 || word::is_prime(g.into())).map(BigUint::from) {
+        // All small primes may be squares or cubes, but under GRH not all up to here (Bach 1990).
+        let small = (1..n.bits().pow(2)).filter(|&g| g == 1 || word::is_prime(g));
+        for g in small.map(BigUint::from) {
+            stop.check()?;
             // For d = 4 a square changes only the sign.
             if g.bits() > 1 && *d == 4 && jacobi(&g, n) == 1 {
                 continue;
@@ -150,12 +153,17 @@ impl<'a> Model<'a> {
         Ok(None)
     }
 
-    /// Points with small x, each with the symbol of its L.
+    /// Points, each with the symbol of its L.
     fn points(&self) -> impl Iterator<Item = (i8, Curve)> {
         let Link { n, s, q, .. } = self.link;
-        // The smallest abscissas are torsion points of the curves with small coefficients.
-        (3..MAX_TRIES).filter_map(move |x| {
-            let l = ((&self.a + x * x) * x + &self.b) % n;
+        // The smallest abscissas are torsion points of the curves with small coefficients. They soon grow
+        // to full length, since every small L may be a square.
+        let abscissas = (0..MAX_TRIES).scan(BigUint::from(3u32), move |x, i| {
+            let next = (&*x * &*x + i + 1u32) % n;
+            Some(std::mem::replace(x, next))
+        });
+        abscissas.filter_map(move |x| {
+            let l = ((&self.a + &x * &x) * &x + &self.b) % n;
             let (symbol, y) = (jacobi(&l, n), l.pow(2) % n);
             (symbol != 0).then(|| {
                 (symbol, Curve { a: &self.a * &y % n, x: l * x % n, y, s: s.clone(), q: q.clone() })

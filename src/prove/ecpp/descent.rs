@@ -1,19 +1,21 @@
 //! One step of the descent: from n to a smaller probable prime.
 //!
-//! Each round gathers orders, strips their small primes, and tests the cofactors that gain the most
-//! bits for their cost. Cofactors that gain too little wait; the bar drops as orders grow dearer.
+//! Each round gathers orders, strips their small primes, and tests the cofactors with the best scores.
+//! The others wait: the score that is asked falls as the price of new orders rises.
 
 use std::collections::{BTreeMap, HashSet};
 
 use num_bigint::BigUint;
+use num_traits::One;
 
-use super::cost::{CostModel, LONE_LADDER};
-use super::discriminants::{Discriminant, Pool, abundance};
-use super::orders::{Cofactors, Cornacchia, Radicals, SmallDivisors};
+use super::cost::{CostModel, TWIST_BY_POINT};
+use super::discriminants::{Discriminant, Pool};
+use super::orders::{Cofactors, Cornacchia, Radicals, SmoothParts, orders};
 use super::split::cubics_have_formula;
-use super::twist::needs_ladder;
+use super::twist::needs_point;
 use super::{Link, is_usable_cofactor};
-use crate::arith::{Kernel, LANES, SqrtModulus, log2, modulo, word};
+use crate::arith::sieve::small_primes;
+use crate::arith::{Kernel, LANES, SqrtModulus, floor_sqrt, log2, modulo, remove_factor, word};
 use crate::control::Stopped;
 use crate::prove::checkpoint::Record;
 use crate::prove::classical::{Search, Side};
@@ -21,11 +23,10 @@ use crate::prove::jobs::Workers;
 use crate::prove::{Phase, Prover};
 use crate::screen::is_probable_prime;
 
-/// So many traces share the powers modulo a small prime, which then cost a twentieth of the whole.
-const TRACES_PER_JOB: usize = 126;
-
 /// After this many rounds, a short n is left to n − 1, and a long one is tested again.
 const PATIENCE: u32 = 20;
+/// A smooth n ± 1 is taken apart by division up to here, which covers all that the matrix product finds.
+const LISTED_PRIMES: u64 = 1 << 20;
 
 /// A group modulo n whose order is n + 1 ± t. A curve comes with its twist, and so with both signs.
 struct Trace {
@@ -41,12 +42,18 @@ enum Group {
     Curve { d: u32 },
 }
 
+impl Group {
+    fn order_count(self) -> usize {
+        if let Self::Classical(_) = self { 1 } else { 2 }
+    }
+}
+
+/// An order s·q, where s is smooth.
 struct Candidate {
-    order: BigUint,
-    group: Group,
+    s: BigUint,
     q: BigUint,
-    /// The bits gained, corrected for the cost of this step and of the next.
-    merit: f32,
+    group: Group,
+    score: f32,
 }
 
 pub(in crate::prove) enum Outcome {
@@ -63,6 +70,8 @@ pub(in crate::prove) struct Descent<'a> {
     banned: &'a HashSet<BigUint>,
     classical: Search<'a>,
     modulus: SqrtModulus,
+    /// ⌊2√n⌋.
+    largest_trace: BigUint,
     /// The roots of the pool's primes.
     roots: Vec<BigUint>,
     /// Those whose orders have not been stripped yet.
@@ -80,47 +89,51 @@ impl<'a> Descent<'a> {
         neighbours: bool,
     ) -> Self {
         let classical = Search::new(prover, n);
-        let trace = |side: Side| {
-            let (t, cost) =
-                (2 * u32::from(side == Side::Minus), CostModel::classical_step(side == Side::Plus));
-            Trace { t: t.into(), group: Group::Classical(side), cost }
+        let trace = |side: Side| Trace {
+            t: if side == Side::Minus { 2u32.into() } else { BigUint::ZERO },
+            group: Group::Classical(side),
+            cost: CostModel::classical_step(side == Side::Plus),
         };
-        let traces = classical.sides().filter(|_| neighbours).map(trace).collect();
-        let (workers, modulus) = (&prover.workers, SqrtModulus::new(n));
         Self {
             n,
-            workers,
+            workers: &prover.workers,
             banned,
+            traces: classical.sides().filter(|_| neighbours).map(trace).collect(),
             classical,
-            modulus,
+            modulus: SqrtModulus::new(n),
+            largest_trace: floor_sqrt(&(n << 2)),
             roots: Vec::new(),
-            traces,
             candidates: Vec::new(),
         }
     }
 
-    /// With `may_back_up`, it gives n up once its orders are so dear that another n would be cheaper.
+    /// With `may_back_up`, it gives n up once its orders cost so much that another n would be cheaper.
+    ///
+    /// Every round takes new orders, each of which has its chance of a prime. The price of orders rises
+    /// only while there are none, so their cofactors do not wait for ever.
     pub fn run(mut self, may_back_up: bool) -> Result<Outcome, Stopped> {
         let (n, workers) = (self.n, self.workers);
         let model = CostModel::new(n.bits(), workers.count(), cubics_have_formula(n));
         let mut pool =
             workers.timed(Phase::Discriminants, || Pool::new(n, &model, workers.stop()))?;
-        let highest_bid = if may_back_up { model.back_up_price() } else { f32::INFINITY };
+        let highest_price = if may_back_up { model.back_up_price() } else { f32::INFINITY };
         for round in 0.. {
             if round == PATIENCE && (n.bits() <= 64 || !is_probable_prime(n, workers.stop())?) {
                 break;
             }
-            if !self.gather_orders(&mut pool, &model, round, highest_bid)? {
+            if !self.gather_orders(&mut pool, &model, round == 0, highest_price)? {
                 break;
             }
-            if self.traces.is_empty() {
-                return Ok(if may_back_up { Outcome::TooHard } else { Outcome::Nothing });
-            }
+            let is_last_round = self.traces.is_empty();
             if let Some(record) = self.strip(&model)? {
                 return Ok(Outcome::Found(record));
             }
-            if let Some(record) = self.test(model.least_merit(pool.bid()), model.batch)? {
+            let least_score = model.least_score(pool.price());
+            if let Some(record) = self.test(least_score, model.batch)? {
                 return Ok(Outcome::Found(record));
+            }
+            if is_last_round {
+                return Ok(if may_back_up { Outcome::TooHard } else { Outcome::Nothing });
             }
         }
         Ok(Outcome::Nothing)
@@ -131,47 +144,35 @@ impl<'a> Descent<'a> {
         &mut self,
         pool: &mut Pool,
         model: &CostModel,
-        round: u32,
-        highest_bid: f32,
+        is_first_round: bool,
+        highest_price: f32,
     ) -> Result<bool, Stopped> {
-        let (n, workers) = (self.n, self.workers);
+        let workers = self.workers;
         loop {
-            let wanted = model.orders_in_round(round, pool.bid());
-            let orders = |trace: &Trace| if let Group::Classical(_) = trace.group { 1 } else { 2 };
-            let missing = wanted.saturating_sub(self.traces.iter().map(orders).sum()) as f32;
-            if missing == 0.0 {
-                return Ok(true);
-            }
+            let in_hand = self.traces.iter().map(|trace| trace.group.order_count()).sum();
+            let missing =
+                model.orders_in_round(is_first_round, pool.price()).saturating_sub(in_hand);
+            // The price rises as orders are picked, and then fewer are wanted.
+            let wanted = missing.min(4 + missing / 3) as f32;
             let picked = workers
-                .timed(Phase::Discriminants, || pool.pick(missing, highest_bid, workers.stop()))?;
+                .timed(Phase::Discriminants, || pool.pick(wanted, highest_price, workers.stop()))?;
             if picked.is_empty() {
                 return Ok(true);
             }
             if !self.take_roots(pool.primes())? {
                 return Ok(false);
             }
-            let job = |share: &[_]| Cornacchia {
-                n: n.clone(),
-                roots: self.roots.clone(),
-                discriminants: share.to_vec(),
-            };
-            let jobs = picked.chunks(picked.len().div_ceil(workers.count()).max(16)).map(job);
-            let solutions = workers.run(n.bits(), jobs.collect())?.into_iter().flatten();
-            for (discriminant, traces) in picked.iter().zip(solutions) {
-                let Discriminant { d, curve_cost, .. } = *discriminant;
-                self.traces.extend(traces.into_iter().map(|t| {
-                    let ladder = if needs_ladder(d, &t) { LONE_LADDER } else { 0.0 };
-                    Trace { t, group: Group::Curve { d }, cost: curve_cost + ladder }
-                }));
-            }
+            self.solve_norm_equations(&picked)?;
         }
     }
 
     fn take_roots(&mut self, primes: &[i32]) -> Result<bool, Stopped> {
         let (n, workers) = (self.n, self.workers);
-        let radicands: Vec<_> =
-            primes[self.roots.len()..].iter().map(|&p| modulo(&p.into(), n)).collect();
-        let mut bases = radicands.clone();
+        let radicands = &primes[self.roots.len()..];
+        if radicands.is_empty() {
+            return Ok(true);
+        }
+        let mut bases = radicands.to_vec();
         // The generator is missing just when −4 is the first prime, whose root needs no power.
         let lends_lane = self.modulus.lacks_generator();
         if lends_lane {
@@ -185,8 +186,9 @@ impl<'a> Descent<'a> {
                 self.modulus.set_generator(&powers[0]);
                 self.roots.push(self.modulus.root_of_minus_one(workers.stop())? * 2u32 % n);
             }
-            for (a, power) in radicands.iter().zip(&powers).skip(lends_lane.into()) {
-                let Some(root) = self.modulus.root(a, power, workers.stop())? else {
+            for (&p, power) in radicands.iter().zip(&powers).skip(lends_lane.into()) {
+                let radicand = modulo(&p.into(), n);
+                let Some(root) = self.modulus.root(&radicand, power, workers.stop())? else {
                     return Ok(false);
                 };
                 self.roots.push(root);
@@ -195,96 +197,105 @@ impl<'a> Descent<'a> {
         })
     }
 
+    fn solve_norm_equations(&mut self, discriminants: &[Discriminant]) -> Result<(), Stopped> {
+        let job = |share: &[_]| Cornacchia {
+            n: self.n.clone(),
+            largest_trace: self.largest_trace.clone(),
+            roots: self.roots.clone(),
+            discriminants: share.to_vec(),
+        };
+        let share = discriminants.len().div_ceil(self.workers.count()).max(16);
+        let jobs = discriminants.chunks(share).map(job).collect();
+        let solutions = self.workers.run(self.n.bits(), jobs)?.into_iter().flatten();
+        for (&Discriminant { d, curve_cost, .. }, traces) in discriminants.iter().zip(solutions) {
+            self.traces.extend(traces.into_iter().map(|t| {
+                let twist_cost = if needs_point(d, &t) { TWIST_BY_POINT } else { 0.0 };
+                Trace { t, group: Group::Curve { d }, cost: curve_cost + twist_cost }
+            }));
+        }
+        Ok(())
+    }
+
     /// Turns the traces into candidates. Returns a step if n ± 1 is smooth enough to end the chain.
     fn strip(&mut self, model: &CostModel) -> Result<Option<Record>, Stopped> {
         let (n, traces) = (self.n, std::mem::take(&mut self.traces));
-        let divisors = self.small_divisors(&traces, model)?;
-        for (Trace { t, group, cost }, primes) in traces.into_iter().zip(divisors) {
-            let twist = matches!(group, Group::Curve { .. }).then(|| n + 1u32 + &t);
-            for order in std::iter::once(n + 1u32 - t).chain(twist) {
-                let (q, powers) =
-                    self.workers.timed(Phase::SmoothParts, || divide_out(&order, &primes));
-                let gain = log2(&order) - log2(&q);
+        let parts = self.smooth_parts(&traces, model)?;
+        for (Trace { t, group, cost }, parts) in traces.into_iter().zip(parts.chunks(2)) {
+            for (order, s) in orders(n, &t).into_iter().zip(parts).take(group.order_count()) {
+                let gain = log2(s);
                 if let Group::Classical(side) = group
                     && gain > side.bits_needed(n)
-                    && let Some(step) = self.classical_step(
-                        side,
-                        powers.into_iter().map(|(p, times)| (p.into(), times)).collect(),
-                    )?
+                    && let Some(step) =
+                        self.classical_step(side, primes_of(s, model.smooth_bound))?
                 {
                     return Ok(Some(step));
                 }
-                if q != order && is_usable_cofactor(&q, n) && !self.banned.contains(&q) {
-                    let merit = model.merit(gain as f32, cost, abundance(&q));
-                    self.candidates.push(Candidate { order, group, q, merit });
+                let q = order / s;
+                if !s.is_one() && is_usable_cofactor(&q, n) && !self.banned.contains(&q) {
+                    let score = model.score(&q, gain as f32, cost);
+                    self.candidates.push(Candidate { s: s.clone(), q, group, score });
                 }
             }
         }
         Ok(None)
     }
 
-    /// The odd primes of each trace's orders. Traces share the work for a prime, so workers split the
-    /// primes among them rather than the traces.
-    fn small_divisors(
-        &self,
-        traces: &[Trace],
-        model: &CostModel,
-    ) -> Result<Vec<Vec<u32>>, Stopped> {
-        let batches = traces.chunks(TRACES_PER_JOB);
-        // With few batches, each worker takes a share of each, so that none is left with a short one.
-        let (workers, bound) = (model.batch / LANES, model.smooth_bound);
-        let shares = if batches.len() < 4 { workers } else { workers.div_ceil(batches.len()) };
-        let jobs = batches.flat_map(|batch| {
-            let traces: Vec<_> = batch.iter().map(|trace| trace.t.clone()).collect();
-            (0..shares).map(move |share| SmallDivisors {
+    /// Two for each trace. Part of the work is for each prime and part for each order, so the workers
+    /// share out both.
+    fn smooth_parts(&self, traces: &[Trace], model: &CostModel) -> Result<Vec<BigUint>, Stopped> {
+        let workers = model.batch / LANES;
+        let ranges = 1u64 << (workers.ilog2() + 1).min(10) / 2;
+        let end = |range: u64| model.smooth_bound * range / ranges;
+        let groups = traces.chunks(traces.len().div_ceil(workers / ranges as usize).max(1));
+        let jobs = groups.flat_map(|group| {
+            (0..ranges).map(move |range| SmoothParts {
                 n: self.n.clone(),
-                traces: traces.clone(),
-                bound,
-                share: (share, shares),
+                traces: group.iter().map(|trace| trace.t.clone()).collect(),
+                range: (end(range), end(range + 1)),
             })
         });
-        let mut divisors = vec![Vec::new(); traces.len()];
-        for (job, found) in self.workers.run(self.n.bits(), jobs.collect())?.into_iter().enumerate()
-        {
-            found
-                .into_iter()
-                .for_each(|(index, p)| divisors[job / shares * TRACES_PER_JOB + index].push(p));
+        let mut results = self.workers.run(self.n.bits(), jobs.collect())?.into_iter();
+        let mut all_parts = Vec::new();
+        while let Some(mut parts) = results.next() {
+            for more in results.by_ref().take(ranges as usize - 1) {
+                parts.iter_mut().zip(more).for_each(|(part, more)| *part *= more);
+            }
+            all_parts.extend(parts);
         }
-        Ok(divisors)
+        Ok(all_parts)
     }
 
-    /// Tests the candidates of at least this merit, best first, and as many more as fill the batch.
-    fn test(&mut self, least_merit: f32, batch: usize) -> Result<Option<Record>, Stopped> {
-        self.candidates.sort_by(|a, b| b.merit.total_cmp(&a.merit));
-        let worthy = self.candidates.partition_point(|candidate| candidate.merit >= least_merit);
+    /// Tests the candidates of at least this score, best first, and as many more as fill the batch.
+    fn test(&mut self, least_score: f32, batch: usize) -> Result<Option<Record>, Stopped> {
+        self.candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let worthy = self.candidates.partition_point(|candidate| candidate.score >= least_score);
         let count = worthy.next_multiple_of(batch).min(self.candidates.len());
         let chosen: Vec<_> = self.candidates.drain(..count).collect();
         // The first prime wins, so a kernel with few lanes may stop early and still agree.
         let lanes = Kernel::active().lanes();
-        for wave in chosen.chunks(lanes * batch / LANES) {
+        for at_once in chosen.chunks(lanes * batch / LANES) {
             let job = |batch: &[Candidate]| Cofactors(batch.iter().map(|c| c.q.clone()).collect());
-            let passed = self.workers.run(self.n.bits(), wave.chunks(lanes).map(job).collect())?;
-            for (Candidate { order, group, q, .. }, _) in
-                wave.iter().zip(passed.concat()).filter(|(_, passed)| *passed)
-            {
-                let record = match *group {
-                    Group::Curve { d } => Some(Record::Link(Link {
-                        n: self.n.clone(),
-                        d,
-                        s: order / q,
-                        q: q.clone(),
-                    })),
-                    Group::Classical(side) => {
-                        let twos = order.trailing_zeros().unwrap_or(0) as u32;
-                        self.classical_step(side, [(2u32.into(), twos), (q.clone(), 1)].into())?
-                    }
-                };
-                if record.is_some() {
-                    return Ok(record);
+            let jobs = at_once.chunks(lanes).map(job).collect();
+            let passed = self.workers.run(self.n.bits(), jobs)?.concat();
+            for (candidate, _) in at_once.iter().zip(passed).filter(|(_, passed)| *passed) {
+                if let Some(record) = self.record(candidate)? {
+                    return Ok(Some(record));
                 }
             }
         }
         Ok(None)
+    }
+
+    fn record(&self, Candidate { s, q, group, .. }: &Candidate) -> Result<Option<Record>, Stopped> {
+        match *group {
+            Group::Curve { d } => {
+                Ok(Some(Record::Link(Link { n: self.n.clone(), d, s: s.clone(), q: q.clone() })))
+            }
+            Group::Classical(side) => {
+                let twos = s.trailing_zeros().unwrap_or(0) as u32;
+                self.classical_step(side, [(2u32.into(), twos), (q.clone(), 1)].into())
+            }
+        }
     }
 
     fn classical_step(
@@ -299,17 +310,9 @@ impl<'a> Descent<'a> {
     }
 }
 
-/// m without 2 and these odd primes, and the powers that went.
-fn divide_out(m: &BigUint, primes: &[u32]) -> (BigUint, Vec<(u32, u32)>) {
-    let twos = m.trailing_zeros().unwrap_or(0);
-    let (mut rest, mut powers) = (m >> twos, vec![(2, twos as u32)]);
-    for &p in primes {
-        let mut times = 0;
-        while word::remainder(&rest, p.into()) == 0 {
-            rest /= p;
-            times += 1;
-        }
-        powers.extend((times > 0).then_some((p, times)));
-    }
-    (rest, powers)
+/// The small primes of a smooth number, each with its exponent.
+fn primes_of(smooth: &BigUint, bound: u64) -> BTreeMap<BigUint, u32> {
+    let (primes, mut rest) = (small_primes(bound.min(LISTED_PRIMES) as u32), smooth.clone());
+    let divisors = primes.iter().zip(word::remainders(smooth, &primes)).filter(|(_, r)| *r == 0);
+    divisors.map(|(&p, _)| (p.into(), remove_factor(&mut rest, &p.into()))).collect()
 }

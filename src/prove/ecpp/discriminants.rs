@@ -1,20 +1,28 @@
-//! Chooses which discriminants to try, and which square roots to buy for them.
+//! Chooses which discriminants to try, and which square roots to take for them.
 //!
 //! A fundamental discriminant is a product of g signed primes p*: −4, ±8, and ±p ≡ 1 (mod 4). It is
 //! of use only if every (p*/n) = 1, and then yields two orders with probability 2^(g−1)/h for the class
-//! number h. One root √p* serves all products. So each discriminant has a *price* for an order, and
-//! roots are bought whenever the cheaper discriminants that they unlock repay them.
+//! number h. One root √p* serves all products. So each discriminant has a price for an order, and a batch
+//! of roots is taken whenever the cheaper discriminants that it adds repay it.
+//!
+//! The price that is paid rises whenever nothing is to be had for it. That ends, whatever the residues of
+//! n: every batch has negative primes, each of which is a discriminant by itself, and so repays the batch
+//! from some price on.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::collections::VecDeque;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
 use super::MAX_DISCRIMINANT;
-use super::cost::{CostModel, EVEN_ABUNDANCE, ODD_ABUNDANCE};
+use super::class_numbers::class_numbers;
+use super::cost::CostModel;
 use crate::arith::sieve::small_primes;
-use crate::arith::{small_jacobi, word};
+use crate::arith::{LANES, small_jacobi, word};
 use crate::control::{Stop, Stopped};
 
+/// Of each [`LANES`] signed primes, at least so many are negative.
+const NEGATIVE_PRIMES: usize = 2;
 /// No number up to `MAX_DISCRIMINANT` has more prime factors.
 const MAX_FACTORS: usize = 9;
 
@@ -39,116 +47,153 @@ impl Discriminant {
     }
 }
 
+/// The signed primes with (p*/n) = 1, by size but for the negative ones that every batch needs.
+struct Squares<'a> {
+    n: &'a BigUint,
+    /// Those that have been found and not handed out.
+    waiting: VecDeque<i32>,
+    /// How many primes have been looked at.
+    examined: usize,
+}
+
+impl<'a> Squares<'a> {
+    fn new(n: &'a BigUint) -> Self {
+        // −4 comes first, since its lane also yields what the other roots need.
+        let first = [-4, -3, 5, -7, 8, -8].into_iter().filter(|&p| small_jacobi(p.into(), n) == 1);
+        Self { n, waiting: first.collect(), examined: 4 }
+    }
+
+    fn next_batch(&mut self, stop: &Stop) -> Result<[i32; LANES], Stopped> {
+        let mut batch = [0; LANES];
+        let mut missing = NEGATIVE_PRIMES;
+        for (index, slot) in batch.iter_mut().enumerate() {
+            *slot = self.next(index + missing == LANES, stop)?;
+            missing = missing.saturating_sub((*slot < 0).into());
+        }
+        Ok(batch)
+    }
+
+    /// In the end a quarter of all primes are negative squares, by Dirichlet's theorem.
+    fn next(&mut self, must_be_negative: bool, stop: &Stop) -> Result<i32, Stopped> {
+        loop {
+            let place = self.waiting.iter().position(|&p| p < 0 || !must_be_negative);
+            if let Some(p) = place.and_then(|place| self.waiting.remove(place)) {
+                return Ok(p);
+            }
+            stop.check()?;
+            let table = small_primes(64 * (self.examined as u32 + 16));
+            let more = &table[self.examined..][..16];
+            for (&p, residue) in more.iter().zip(word::remainders(self.n, more)) {
+                // By reciprocity, (p*/n) = (n/p).
+                if word::jacobi(residue.into(), p.into()) == 1 {
+                    self.waiting.push_back(if p % 4 == 1 { p as i32 } else { -(p as i32) });
+                }
+            }
+            self.examined += more.len();
+        }
+    }
+}
+
 /// The discriminants of one step.
 pub(super) struct Pool<'a> {
-    n: &'a BigUint,
     model: &'a CostModel,
     class_numbers: Arc<Vec<u16>>,
     limit: u32,
-    /// The signed primes with (p*/n) = 1 by size, as far as they have been looked at.
+    squares: Squares<'a>,
+    /// The signed primes whose roots are taken, and then those of the next batch.
     primes: Vec<i32>,
-    next_prime: usize,
-    /// How many of them are bought.
-    bought: usize,
-    /// The untried products of the bought primes, cheapest last.
+    taken: usize,
+    /// The untried products of the primes that are taken, cheapest last.
     untried: Vec<Discriminant>,
-    /// What the next purchase would add.
+    /// What the next batch would add, once that is known.
     offer: Option<Vec<Discriminant>>,
-    /// The most that is paid for an order. It rises whenever nothing is to be had for it.
-    bid: f32,
+    /// The most that is paid for an order.
+    price: f32,
 }
 
 impl<'a> Pool<'a> {
     pub fn new(n: &'a BigUint, model: &'a CostModel, stop: &Stop) -> Result<Self, Stopped> {
-        // −4 comes first, since its lane also yields what the other roots need.
-        let first = [-4, -3, 5, -7, 8, -8].into_iter().filter(|&p| small_jacobi(p.into(), n) == 1);
-        let limit = model.discriminant_limit.min(MAX_DISCRIMINANT);
+        let limit = model.discriminant_limit;
         Ok(Self {
-            n,
             model,
             class_numbers: class_numbers(limit, stop)?,
             limit,
-            primes: first.collect(),
-            next_prime: 4,
-            bought: 0,
+            squares: Squares::new(n),
+            primes: Vec::new(),
+            taken: 0,
             untried: Vec::new(),
             offer: None,
-            bid: 0.25,
+            price: model.least_price(),
         })
     }
 
     /// The signed primes whose roots the discriminants picked so far may need.
     pub fn primes(&self) -> &[i32] {
-        &self.primes[..self.bought]
+        &self.primes[..self.taken]
     }
 
     /// What an order costs by now.
-    pub fn bid(&self) -> f32 {
-        self.bid
+    pub fn price(&self) -> f32 {
+        self.price
     }
 
-    /// The cheapest untried discriminants that should yield this many orders. Empty when there
-    /// are no more below the highest bid.
+    /// The cheapest untried discriminants, up to those that should yield this many orders. Empty when
+    /// there are no more below the highest price.
     pub fn pick(
         &mut self,
         mut orders: f32,
-        highest_bid: f32,
+        highest_price: f32,
         stop: &Stop,
     ) -> Result<Vec<Discriminant>, Stopped> {
         let mut picked = Vec::new();
-        while orders > 0.0 && self.bid < highest_bid {
-            if let Some(discriminant) = self.untried.pop_if(|cheapest| cheapest.price <= self.bid) {
-                orders -= discriminant.orders;
-                picked.push(discriminant);
+        while orders > 0.0 && self.price < highest_price {
+            if let Some(cheapest) = self.untried.pop_if(|cheapest| cheapest.price <= self.price) {
+                orders -= cheapest.orders;
+                picked.push(cheapest);
                 continue;
             }
             stop.check()?;
-            let offer = self.offer.take().unwrap_or_else(|| self.next_offer());
-            let affordable =
-                offer.iter().rev().take_while(|discriminant| discriminant.price < self.bid);
-            if affordable.map(|d| d.orders * (self.bid - d.price)).sum::<f32>()
-                > self.model.root_batch_cost
-            {
-                // Orders in hand may make the purchase needless.
+            if self.next_batch_pays(stop)? {
+                // Orders in hand may make the roots needless.
                 if !picked.is_empty() {
-                    self.offer = Some(offer);
                     break;
                 }
-                self.bought += self.model.batch;
+                let offer = self.offer.take().unwrap_or_default();
                 self.add(offer);
-            } else if self.limit < MAX_DISCRIMINANT
-                && self.model.best_price_beyond(self.limit) < self.bid
-            {
+                self.taken = self.primes.len();
+            } else if self.limit < MAX_DISCRIMINANT && self.larger_discriminants_pay() {
                 self.enlarge(stop)?;
             } else {
-                self.offer = Some(offer);
-                self.bid *= 1.2;
+                self.price *= 1.15;
             }
         }
         Ok(picked)
     }
 
-    fn next_offer(&mut self) -> Vec<Discriminant> {
-        let end = self.bought + self.model.batch;
-        while self.primes.len() < end {
-            let table = small_primes(64 * (self.next_prime as u32 + 16));
-            let more = &table[self.next_prime..][..16];
-            for (&p, residue) in more.iter().zip(word::remainders(self.n, more)) {
-                // By reciprocity, (p*/n) = (n/p).
-                if word::jacobi(residue.into(), p.into()) == 1 {
-                    self.primes.push(if p % 4 == 1 { p as i32 } else { -(p as i32) });
-                }
-            }
-            self.next_prime += more.len();
+    fn next_batch_pays(&mut self, stop: &Stop) -> Result<bool, Stopped> {
+        while self.primes.len() < self.taken + self.model.batch {
+            self.primes.extend(self.squares.next_batch(stop)?);
         }
-        self.products(self.bought..end, 0)
+        if self.offer.is_none() {
+            self.offer = Some(self.products(self.taken..self.primes.len(), 0));
+        }
+        let cheaper = self.offer.iter().flatten().rev().take_while(|d| d.price < self.price);
+        let saving: f32 = cheaper.map(|d| d.orders * (self.price - d.price)).sum();
+        Ok(saving > self.model.root_batch_cost)
+    }
+
+    fn larger_discriminants_pay(&self) -> bool {
+        let is_beyond = |p: &i32| p.unsigned_abs() > self.limit;
+        self.primes[self.taken..].iter().any(is_beyond)
+            || self.model.best_price_beyond(self.limit) < self.price
     }
 
     fn enlarge(&mut self, stop: &Stop) -> Result<(), Stopped> {
         let tried = self.limit;
         self.limit = (2 * tried).min(MAX_DISCRIMINANT);
         self.class_numbers = class_numbers(self.limit, stop)?;
-        self.add(self.products(0..self.bought, tried));
+        self.add(self.products(0..self.taken, tried));
+        self.offer = None;
         Ok(())
     }
 
@@ -186,10 +231,8 @@ impl<'a> Pool<'a> {
         if product < -i64::from(above) {
             found.push(self.priced(Discriminant { d: -product as u32, ..partial }));
         }
-        // The primes increase, except that −4 precedes −3.
-        let fits =
-            |&i: &usize| i == 0 || (product * i64::from(self.primes[i])).abs() <= self.limit.into();
-        for earlier in (0..index).take_while(fits) {
+        let room = (i64::from(self.limit) / product.abs()) as u32;
+        for earlier in (0..index).filter(|&i| self.primes[i].unsigned_abs() <= room) {
             self.multiply(partial, product, earlier, above, found);
         }
     }
@@ -210,55 +253,4 @@ impl<'a> Pool<'a> {
             ..discriminant
         }
     }
-}
-
-/// How well the next step will be supplied with cheap discriminants, from about −1 to 1: the smallest
-/// signed primes count for or against, as they are squares modulo q or not.
-pub(super) fn abundance(q: &BigUint) -> f32 {
-    let residue = word::remainder(q, ODD_ABUNDANCE.iter().fold(8, |product, (p, _)| product * p));
-    let even = EVEN_ABUNDANCE[(residue % 8 / 2) as usize];
-    even + ODD_ABUNDANCE
-        .iter()
-        .map(|&(p, weight)| weight * f32::from(word::jacobi(residue % p, p)))
-        .sum::<f32>()
-}
-
-/// The class number of each fundamental −d up to the limit, at index d/2, by counting reduced forms.
-pub(super) fn class_numbers(limit: u32, stop: &Stop) -> Result<Arc<Vec<u16>>, Stopped> {
-    static LARGEST: Mutex<Option<Arc<Vec<u16>>>> = Mutex::new(None);
-    let largest = || LARGEST.lock().unwrap_or_else(PoisonError::into_inner);
-    let length = limit as usize / 2 + 1;
-    let mut table = match largest().as_ref() {
-        Some(table) if table.len() >= length => return Ok(Arc::clone(table)),
-        known => known.map_or_else(Vec::new, |table| table.to_vec()),
-    };
-    let known = table.len();
-    table.resize(length, 0);
-    // A stretch of the table stays in the cache while all forms pass over it.
-    const STRETCH: usize = 1 << 17;
-    for (stretch, counts) in table[known..].chunks_mut(STRETCH).enumerate() {
-        let start = known + stretch * STRETCH;
-        for a in 1..=(2 * (start + counts.len()) / 3).isqrt() {
-            stop.check()?;
-            for b in 0..=a {
-                // (a, ±b, c) has d = 4ac − b². The signs give one class if b = 0, b = a or c = a.
-                let (first, weight) =
-                    ((4 * a * a - b * b) / 2, if b == 0 || b == a { 1 } else { 2 });
-                let skipped = start.saturating_sub(first).next_multiple_of(2 * a);
-                let mut hits = counts.iter_mut().skip(first + skipped - start).step_by(2 * a);
-                if skipped == 0
-                    && let Some(count) = hits.next()
-                {
-                    *count = count.wrapping_add(1);
-                }
-                hits.for_each(|count| *count = count.wrapping_add(weight));
-            }
-        }
-    }
-    let table = Arc::new(table);
-    let mut largest = largest();
-    if largest.as_ref().is_none_or(|other| other.len() < length) {
-        *largest = Some(Arc::clone(&table));
-    }
-    Ok(table)
 }

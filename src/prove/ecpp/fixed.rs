@@ -3,6 +3,13 @@
 use num_bigint::BigInt;
 use num_traits::Zero;
 
+use crate::arith::multiply;
+
+/// The product of the integers, by transforms if they are long.
+pub(super) fn times(a: &BigInt, b: &BigInt) -> BigInt {
+    BigInt::from_biguint(a.sign() * b.sign(), multiply(a.magnitude(), b.magnitude()))
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Complex {
     pub re: BigInt,
@@ -41,14 +48,14 @@ impl Complex {
 
     /// Three products in place of four.
     pub fn mul(&self, other: &Self, bits: u64) -> Self {
-        let (real, imaginary) = (&self.re * &other.re, &self.im * &other.im);
-        let mixed = (&self.re + &self.im) * (&other.re + &other.im) - &real - &imaginary;
+        let (real, imaginary) = (times(&self.re, &other.re), times(&self.im, &other.im));
+        let mixed = times(&(&self.re + &self.im), &(&other.re + &other.im)) - &real - &imaginary;
         Self { re: (real - imaginary) >> bits, im: mixed >> bits }
     }
 
     pub fn square(&self, bits: u64) -> Self {
-        let re = ((&self.re + &self.im) * (&self.re - &self.im)) >> bits;
-        Self { re, im: (&self.re * &self.im) >> (bits - 1) }
+        let re = times(&(&self.re + &self.im), &(&self.re - &self.im)) >> bits;
+        Self { re, im: times(&self.re, &self.im) >> (bits - 1) }
     }
 
     /// For k ≥ 1.

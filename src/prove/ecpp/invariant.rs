@@ -32,6 +32,15 @@ impl Invariant {
             _ => Self::J,
         }
     }
+
+    /// The length of its polynomial's coefficients, over that for j.
+    pub fn relative_height(self) -> f32 {
+        match self {
+            Self::SquareRoot => 0.65,
+            Self::CubeRoot => 0.33,
+            Self::J => 1.0,
+        }
+    }
 }
 
 /// j modulo n, from the invariant of −d.

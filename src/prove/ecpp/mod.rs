@@ -6,6 +6,7 @@
 //! goes on with q. The *curves* are built afterwards, from the roots of class polynomials. The whole
 //! costs about the fourth power of the length. It is heuristic: nothing proves that a q turns up.
 
+mod class_numbers;
 mod cost;
 mod curve;
 mod descent;
@@ -29,7 +30,7 @@ pub(super) use descent::{Descent, Outcome};
 #[cfg(feature = "mpi")]
 pub(super) use {
     curve::Twists,
-    orders::{Cofactors, Cornacchia, Radicals, SmallDivisors},
+    orders::{Cofactors, Cornacchia, Radicals, SmoothParts},
     roots::NearRoots,
     split::Split,
     tower::ClassField,

@@ -1,23 +1,28 @@
 //! The jobs of the descent, in the order in which a discriminant becomes a prime.
 
+use std::cell::OnceCell;
+
 use num_bigint::BigUint;
 use num_integer::Integer;
+use num_traits::One;
 
+use super::cost::TREE_FROM_BITS;
 use super::discriminants::Discriminant;
 use crate::arith::sieve::small_primes;
 use crate::arith::{
-    Kernel, NearRoot, exact_sqrt, first_remainder_up_to, near_roots, small_divisors,
+    Kernel, NearRoot, Ring, exact_sqrt, first_remainder_up_to, gcd, near_roots_of_small,
+    shared_primes, small_divisors, word,
 };
 use crate::control::{Stop, Stopped};
 use crate::prove::Phase;
 use crate::prove::jobs::Job;
-use crate::screen::pass_base_two;
+use crate::screen::pass_base_two_on;
 
-/// The costly part of the square roots of some numbers modulo n.
+/// The costly part of the square roots of some small numbers modulo n.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::prove) struct Radicals {
     pub(super) n: BigUint,
-    pub(super) radicands: Vec<BigUint>,
+    pub(super) radicands: Vec<i32>,
 }
 
 impl Job for Radicals {
@@ -25,7 +30,7 @@ impl Job for Radicals {
     const PHASE: Phase = Phase::SquareRoots;
 
     fn run(self, stop: &Stop) -> Result<Vec<NearRoot>, Stopped> {
-        near_roots(&self.radicands.iter().map(|a| (a, &self.n)).collect::<Vec<_>>(), stop)
+        near_roots_of_small(&self.radicands, &self.n, stop)
     }
 }
 
@@ -34,6 +39,8 @@ impl Job for Radicals {
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::prove) struct Cornacchia {
     pub(super) n: BigUint,
+    /// ⌊2√n⌋.
+    pub(super) largest_trace: BigUint,
     /// The roots of the pool's primes.
     pub(super) roots: Vec<BigUint>,
     pub(super) discriminants: Vec<Discriminant>,
@@ -45,18 +52,31 @@ impl Job for Cornacchia {
     const PHASE: Phase = Phase::Cornacchia;
 
     fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
-        let Self { n, roots, discriminants } = &self;
+        let Self { n, largest_trace, roots, discriminants } = &self;
         let (two_n, four_n): (BigUint, BigUint) = (n << 1, n << 2);
-        let bound = four_n.sqrt();
+        let ring = Ring::new(&[n]);
+        let (imported, unscaled) =
+            (vec![OnceCell::new(); roots.len()], vec![OnceCell::new(); roots.len()]);
+        let import = |i: usize| imported[i].get_or_init(|| ring.import(&[&roots[i]]));
+        // One factor lacks its scale, and so their product needs no export.
+        let product = |first: usize, rest: &[u32]| {
+            let first = unscaled[first].get_or_init(|| ring.unscale(import(first)));
+            let product = rest.iter().fold(first.clone(), |x, &i| ring.mul(&x, import(i as usize)));
+            ring.export_scaled(&product).remove(0)
+        };
         let solve = |discriminant: &Discriminant| {
-            let (d, (first, rest)) = (discriminant.d, discriminant.factors().split_first()?);
-            let root = rest
-                .iter()
-                .fold(roots[*first as usize].clone(), |x, &i| x * &roots[i as usize] % n);
+            let d = discriminant.d;
+            let root = match discriminant.factors().split_first()? {
+                (&only, []) => roots[only as usize].clone(),
+                (&first, rest) => product(first as usize, rest),
+            };
             let root = if root.is_odd() == d.is_odd() { root } else { n - root };
-            let t = first_remainder_up_to(&two_n, &root, &bound);
-            let v =
-                exact_sqrt(&((&four_n - &t * &t) / d)).filter(|v| v * v * d + &t * &t == four_n)?;
+            let t = first_remainder_up_to(&two_n, &root, largest_trace);
+            let modulo_d = |x: &BigUint| word::remainder(x, d.into());
+            if modulo_d(&t).pow(2) % u64::from(d) != modulo_d(&four_n) {
+                return None;
+            }
+            let v = exact_sqrt(&((&four_n - &t * &t) / d))?;
             Some(traces(d, t, &v))
         };
         discriminants.iter().map(|d| stop.check().map(|()| solve(d).unwrap_or_default())).collect()
@@ -75,31 +95,79 @@ pub(super) fn traces(d: u32, t: BigUint, v: &BigUint) -> Vec<BigUint> {
     }
 }
 
-/// Finds the small primes of the orders n + 1 ± t, within one share of the odd primes up to a bound.
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(in crate::prove) struct SmallDivisors {
-    pub(super) n: BigUint,
-    pub(super) traces: Vec<BigUint>,
-    pub(super) bound: u32,
-    /// Which share, and of how many.
-    pub(super) share: (usize, usize),
+/// n + 1 − t and n + 1 + t.
+pub(super) fn orders(n: &BigUint, t: &BigUint) -> [BigUint; 2] {
+    [n + 1u32 - t, n + 1u32 + t]
 }
 
-impl Job for SmallDivisors {
-    /// The index of a trace, and a prime that divides one of its two orders.
-    type Output = Vec<(usize, u32)>;
+/// Finds the parts of some orders that are made of the primes p with low < p ≤ high.
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(in crate::prove) struct SmoothParts {
+    pub(super) n: BigUint,
+    pub(super) traces: Vec<BigUint>,
+    pub(super) range: (u64, u64),
+}
+
+impl Job for SmoothParts {
+    /// One for each of the [`orders`] of each trace.
+    type Output = Vec<BigUint>;
     const PHASE: Phase = Phase::SmoothParts;
 
     fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
-        let (middle, primes, (share, shares)) =
-            (self.n + 1u32, small_primes(self.bound), self.share);
-        let [start, end] = [share, share + 1].map(|share| 1 + (primes.len() - 1) * share / shares);
-        let mut found = Vec::new();
-        for primes in primes[start..end].chunks(1 << 16) {
-            stop.check()?;
-            found.extend(small_divisors(Kernel::active(), &middle, &self.traces, primes));
+        let orders: Vec<_> = self.traces.iter().flat_map(|t| orders(&self.n, t)).collect();
+        if self.n.bits() < TREE_FROM_BITS {
+            return Ok(self.by_matrix(&orders));
         }
-        Ok(found)
+        let primes = shared_primes(&orders, self.range, stop)?;
+        Ok(orders.iter().zip(primes).map(|(order, primes)| with_powers(order, primes)).collect())
+    }
+}
+
+impl SmoothParts {
+    fn by_matrix(&self, orders: &[BigUint]) -> Vec<BigUint> {
+        let (low, high) = self.range;
+        let primes = small_primes(high as u32);
+        let odd_primes = &primes[primes.partition_point(|&p| u64::from(p) <= low.max(2))..];
+        let twos = |order: &BigUint| order.trailing_zeros().filter(|_| low < 2).unwrap_or(0);
+        let mut parts: Vec<_> = orders.iter().map(|order| BigUint::one() << twos(order)).collect();
+        for (trace, p) in
+            small_divisors(Kernel::active(), &(&self.n + 1u32), &self.traces, odd_primes)
+        {
+            for index in [2 * trace, 2 * trace + 1] {
+                multiply_by_full_power(&mut parts[index], &orders[index], p.into());
+            }
+        }
+        parts
+    }
+}
+
+/// Multiplies the part by the power of p in the order. One remainder tells it, unless it fills a word.
+fn multiply_by_full_power(part: &mut BigUint, order: &BigUint, p: u64) {
+    let largest = p.pow(u64::MAX.ilog(p));
+    match word::remainder(order, largest) {
+        0 => {
+            *part *= largest;
+            multiply_by_full_power(part, &(order / largest), p);
+        }
+        mut rest => {
+            while rest % p == 0 {
+                *part *= p;
+                rest /= p;
+            }
+        }
+    }
+}
+
+/// The part of the order that is made of these primes.
+fn with_powers(order: &BigUint, primes: BigUint) -> BigUint {
+    let mut part = primes;
+    loop {
+        let square = &part * &part;
+        let larger = gcd(&(order % &square), &square);
+        if larger == part {
+            return part;
+        }
+        part = larger;
     }
 }
 
@@ -112,6 +180,6 @@ impl Job for Cofactors {
     const PHASE: Phase = Phase::CofactorTests;
 
     fn run(self, stop: &Stop) -> Result<Vec<bool>, Stopped> {
-        pass_base_two(&self.0, stop)
+        Ring::for_search(&self.0, 1, |ring| pass_base_two_on(ring, stop))
     }
 }

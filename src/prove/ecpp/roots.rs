@@ -1,4 +1,4 @@
-//! Climbs the towers of many steps at once, to a class invariant modulo each n.
+//! Solves the towers of many steps at once, for a class invariant modulo each n.
 //!
 //! The equations of the highest degree go first, so that steps meet at the same degree and fill the
 //! lanes together.
@@ -30,11 +30,11 @@ impl Job for NearRoots {
     }
 }
 
-/// One step's way up its tower.
-struct Climb {
+/// One step's way through the equations of its tower.
+struct Solver {
     tower: Arc<Tower>,
-    next_floor: usize,
-    /// Any root of this, plus the offset, solves the current floor.
+    next_level: usize,
+    /// Any root of this, plus the offset, solves the current level.
     equation: Monic,
     offset: u32,
     modulus: SqrtModulus,
@@ -42,29 +42,29 @@ struct Climb {
 }
 
 enum State {
-    Climbing,
+    Solving,
     Reached(BigUint),
     Failed,
 }
 
-impl Climb {
+impl Solver {
     fn new(n: &BigUint, tower: Arc<Tower>) -> Self {
         let (sum, modulus) = (tower.first_sum(n), SqrtModulus::new(n));
         let equation = Monic { n: n.clone(), coefficients: Vec::new() };
-        let mut climb =
-            Self { tower, next_floor: 0, equation, offset: 0, modulus, state: State::Climbing };
-        climb.ascend(sum);
-        climb
+        let mut solver =
+            Self { tower, next_level: 0, equation, offset: 0, modulus, state: State::Solving };
+        solver.advance(sum);
+        solver
     }
 
     /// Goes on from a root of the equation.
-    fn ascend(&mut self, root: BigUint) {
+    fn advance(&mut self, root: BigUint) {
         let n = &self.modulus.n;
         let root = (root + std::mem::take(&mut self.offset)) % n;
-        if self.next_floor == self.tower.height() {
+        if self.next_level == self.tower.height() {
             self.state = State::Reached(root);
-        } else if let Some(coefficients) = self.tower.equation(self.next_floor, &root, n) {
-            (self.equation.coefficients, self.next_floor) = (coefficients, self.next_floor + 1);
+        } else if let Some(coefficients) = self.tower.equation(self.next_level, &root, n) {
+            (self.equation.coefficients, self.next_level) = (coefficients, self.next_level + 1);
         } else {
             self.state = State::Failed;
         }
@@ -74,7 +74,7 @@ impl Climb {
     fn narrow(&mut self, factor: Option<Monic>) {
         let equation = factor.as_ref().unwrap_or(&self.equation);
         if let [constant] = &equation.coefficients[..] {
-            return self.ascend(&equation.n - constant);
+            return self.advance(&equation.n - constant);
         }
         (self.equation, self.offset) = (equation.shifted(&1u32.into()), self.offset + 1);
         if self.offset > MAX_FAILURES {
@@ -84,7 +84,7 @@ impl Climb {
 
     /// Equations of one kind can share a ring.
     fn kind(&self) -> Option<(usize, bool)> {
-        matches!(self.state, State::Climbing)
+        matches!(self.state, State::Solving)
             .then(|| (self.equation.degree(), self.equation.has_formula()))
     }
 
@@ -98,63 +98,62 @@ pub(super) fn invariants(
     steps: Vec<(&BigUint, Arc<Tower>)>,
     workers: &Workers,
 ) -> Result<Vec<Option<BigUint>>, Stopped> {
-    let start = || steps.into_iter().map(|(n, tower)| Climb::new(n, tower)).collect();
-    let mut climbs: Vec<_> = workers.timed(Phase::Roots, start);
-    while let Some(kind) = climbs.iter().filter_map(Climb::kind).max() {
-        let alike = climbs.iter_mut().filter(|climb| climb.kind() == Some(kind)).collect();
+    let start = || steps.into_iter().map(|(n, tower)| Solver::new(n, tower)).collect();
+    let mut solvers: Vec<_> = workers.timed(Phase::Roots, start);
+    while let Some(kind) = solvers.iter().filter_map(Solver::kind).max() {
+        let alike = solvers.iter_mut().filter(|solver| solver.kind() == Some(kind)).collect();
         if kind.0 == 2 { solve_quadratics(alike, workers)? } else { split(alike, workers)? }
     }
     let reached =
-        |climb: Climb| if let State::Reached(root) = climb.state { Some(root) } else { None };
-    Ok(climbs.into_iter().map(reached).collect())
+        |solver: Solver| if let State::Reached(root) = solver.state { Some(root) } else { None };
+    Ok(solvers.into_iter().map(reached).collect())
 }
 
-fn split(climbs: Vec<&mut Climb>, workers: &Workers) -> Result<(), Stopped> {
-    let groups = batches(climbs, |climb| climb.bits());
+fn split(solvers: Vec<&mut Solver>, workers: &Workers) -> Result<(), Stopped> {
+    let groups = batches(solvers, |solver| solver.bits());
     let jobs = groups
         .iter()
-        .map(|group| Split(group.iter().map(|climb| climb.equation.clone()).collect()));
+        .map(|group| Split(group.iter().map(|solver| solver.equation.clone()).collect()));
     let factors = workers.run(groups[0][0].bits(), jobs.collect())?.into_iter().flatten();
     workers.timed(Phase::Roots, || {
-        groups.into_iter().flatten().zip(factors).for_each(|(climb, f)| climb.narrow(f))
+        groups.into_iter().flatten().zip(factors).for_each(|(solver, f)| solver.narrow(f))
     });
     Ok(())
 }
 
-fn solve_quadratics(mut climbs: Vec<&mut Climb>, workers: &Workers) -> Result<(), Stopped> {
+fn solve_quadratics(mut solvers: Vec<&mut Solver>, workers: &Workers) -> Result<(), Stopped> {
     let discriminant = |Monic { n, coefficients }: &Monic| {
         (coefficients[1].pow(2) + (n - &coefficients[0]) * 4u32) % n
     };
-    let discriminants: Vec<_> = climbs.iter().map(|climb| discriminant(&climb.equation)).collect();
-    // Power 2i is for the discriminant of climb i, and power 2i + 1 for its generator.
+    let discriminants: Vec<_> =
+        solvers.iter().map(|solver| discriminant(&solver.equation)).collect();
+    // Power 2i is for the discriminant of solver i, and power 2i + 1 for its generator.
     let mut wanted = Vec::new();
-    for (i, (Climb { modulus, .. }, a)) in climbs.iter().zip(&discriminants).enumerate() {
+    for (i, (Solver { modulus, .. }, a)) in solvers.iter().zip(&discriminants).enumerate() {
         wanted.push((2 * i, (a.clone(), modulus.n.clone())));
-        wanted.extend(
-            modulus
-                .lacks_generator()
-                .then(|| (2 * i + 1, (modulus.generator_seed(), modulus.n.clone()))),
-        );
+        wanted.extend(modulus.lacks_generator().then(|| {
+            (2 * i + 1, (modulus.generator_seed().unsigned_abs().into(), modulus.n.clone()))
+        }));
     }
     let groups = batches(wanted, |(_, (_, n))| n.bits());
     let jobs =
         groups.iter().map(|group| NearRoots(group.iter().map(|(_, pair)| pair.clone()).collect()));
     let results = workers.run(groups[0][0].1.1.bits(), jobs.collect())?.into_iter().flatten();
-    let mut powers = vec![NearRoot::default(); 2 * climbs.len()];
+    let mut powers = vec![NearRoot::default(); 2 * solvers.len()];
     groups.iter().flatten().zip(results).for_each(|((slot, _), power)| powers[*slot] = power);
 
     workers.timed(Phase::Roots, || {
-        for ((climb, a), powers) in climbs.iter_mut().zip(&discriminants).zip(powers.chunks(2)) {
-            if climb.modulus.lacks_generator() {
-                climb.modulus.set_generator(&powers[1]);
+        for ((solver, a), powers) in solvers.iter_mut().zip(&discriminants).zip(powers.chunks(2)) {
+            if solver.modulus.lacks_generator() {
+                solver.modulus.set_generator(&powers[1]);
             }
-            match climb.modulus.root(a, &powers[0], workers.stop())? {
+            match solver.modulus.root(a, &powers[0], workers.stop())? {
                 Some(root) => {
-                    let Monic { n, coefficients } = &climb.equation;
+                    let Monic { n, coefficients } = &solver.equation;
                     let twice = root + n - &coefficients[1];
-                    climb.ascend(if twice.bit(0) { twice + n } else { twice } >> 1);
+                    solver.advance(if twice.bit(0) { twice + n } else { twice } >> 1);
                 }
-                None => climb.state = State::Failed,
+                None => solver.state = State::Failed,
             }
         }
         Ok(())

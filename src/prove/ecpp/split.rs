@@ -1,13 +1,13 @@
 //! Finds a proper factor of a polynomial that splits into linear factors modulo a prime.
 //!
 //! In general this is Cantor and Zassenhaus's method (1981): X^((n−1)/2) is ±1 at each root, so a gcd
-//! parts the roots. It costs about ℓ² powers at degree ℓ, and fails when all roots have the same sign.
+//! parts the roots. At degree ℓ it costs about ℓ² powers, or 3ℓ on the transforms, and fails when all roots have the same sign.
 //! Most cubics have a formula that costs about two.
 
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use crate::arith::{Residue, Ring, bit_columns, inverse, word};
+use crate::arith::{Prepared, Residue, Ring, bit_columns, inverse, word};
 use crate::control::{Stop, Stopped};
 use crate::prove::Phase;
 use crate::prove::jobs::Job;
@@ -81,12 +81,13 @@ impl Job for Split {
     const PHASE: Phase = Phase::Roots;
 
     fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
-        let ring = Ring::new(&self.0.iter().map(|f| &f.n).collect::<Vec<_>>());
+        let moduli: Vec<_> = self.0.iter().map(|f| &f.n).collect();
         if self.0[0].has_formula() {
-            solve_cubics(&ring, &self.0, stop)
-        } else {
-            part_roots(&ring, &self.0, stop)
+            return Ring::for_search(&moduli, 1, |ring| solve_cubics(ring, &self.0, stop));
         }
+        // A coefficient of a square sums up to so many products.
+        let terms = (3 * self.0[0].degree()).div_ceil(2);
+        Ring::for_search(&moduli, terms, |ring| part_roots(ring, &self.0, stop))
     }
 }
 
@@ -97,15 +98,17 @@ fn part_roots(
 ) -> Result<Vec<Option<Monic>>, Stopped> {
     let degree = polynomials[0].degree();
     let column = |k: usize| polynomials.iter().map(|f| &f.coefficients[k]).collect::<Vec<_>>();
-    let minus_f: Vec<_> = (0..degree).map(|k| ring.negate(&ring.import(&column(k)))).collect();
+    let minus_f = (0..degree).map(|k| ring.prepare(&ring.negate(&ring.import(&column(k)))));
+    let minus_f: Vec<_> = minus_f.collect();
     let mut power = vec![ring.zero(); degree];
     power[0] = ring.constant(1);
     for ones in bit_columns(&polynomials.iter().map(|f| &f.n >> 1).collect::<Vec<_>>()) {
         stop.check()?;
         power = square(ring, &power, &minus_f);
         if ones != 0 {
+            let top = ring.prepare(&power[degree - 1]);
             let mut times_x: Vec<_> =
-                minus_f.iter().map(|c| ring.mul(c, &power[degree - 1])).collect();
+                minus_f.iter().map(|c| ring.dot_prepared(&[(c, &top)])).collect();
             for k in 1..degree {
                 times_x[k] = ring.add(&times_x[k], &power[k - 1]);
             }
@@ -126,19 +129,24 @@ fn part_roots(
 
 /// a² modulo f, with one reduction for each coefficient. The long division runs from the top, so each
 /// coefficient above the degree is a term of the quotient by the time lower ones need it.
-fn square(ring: &Ring, a: &[Residue], minus_f: &[Residue]) -> Vec<Residue> {
+fn square(ring: &Ring, a: &[Residue], minus_f: &[Prepared]) -> Vec<Residue> {
     let degree = a.len();
-    let twice: Vec<_> = a[..degree - 1].iter().map(|c| ring.add(c, c)).collect();
-    let mut from_top: Vec<Residue> = Vec::with_capacity(2 * degree - 1);
-    for k in (0..2 * degree - 1).rev() {
+    let twice: Vec<_> = a[..degree - 1].iter().map(|c| ring.prepare(&ring.add(c, c))).collect();
+    let a: Vec<_> = a.iter().map(|c| ring.prepare(c)).collect();
+    // The quotient's terms are listed from the top.
+    let coefficient = |k: usize, quotient: &[Prepared]| {
         let lowest = k.saturating_sub(degree - 1);
         let squared =
             (lowest..=k / 2).map(|i| (if 2 * i == k { &a[i] } else { &twice[i] }, &a[k - i]));
-        let quotient = |i: usize| (&from_top[degree - 2 - i], &minus_f[k - i]);
-        let pairs: Vec<_> = squared.chain((lowest..=k.min(degree - 2)).map(quotient)).collect();
-        from_top.push(ring.dot(&pairs));
+        let reduced =
+            (lowest..=k.min(degree - 2)).map(|i| (&quotient[degree - 2 - i], &minus_f[k - i]));
+        ring.dot_prepared(&squared.chain(reduced).collect::<Vec<_>>())
+    };
+    let mut quotient = Vec::with_capacity(degree - 1);
+    for k in (degree..2 * degree - 1).rev() {
+        quotient.push(ring.prepare(&coefficient(k, &quotient)));
     }
-    from_top.into_iter().rev().take(degree).collect()
+    (0..degree).map(|k| coefficient(k, &quotient)).collect()
 }
 
 /// Viète's substitution x = r·(w + 1/w) with r² = −p/3 turns x³ + px + q = 0 into

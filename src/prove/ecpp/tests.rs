@@ -1,6 +1,6 @@
 use num_bigint::BigUint;
 
-use super::discriminants::class_numbers;
+use super::class_numbers::class_numbers;
 use super::forms::ClassGroup;
 use super::invariant::j_invariant;
 use super::tower::ClassField;
@@ -55,7 +55,7 @@ fn known_invariants_come_out() {
     assert_eq!(twenty.equation(0, &twenty.first_sum(&n), &n), Some(vec![&n - 880u32, &n - 100u32]));
 }
 
-/// Covers all invariants, every floor up to degree 37, both ways for cubics, and all twists.
+/// Covers all invariants, every level up to degree 37, both ways for cubics, and all twists.
 #[test]
 fn every_discriminant_gives_a_curve_of_the_promised_order() {
     let special = (1..40).flat_map(|v| [link(3, 1000 * v), link(4, 1000 * v)]);

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use num_bigint::{BigInt, BigUint};
 
-use super::fixed::Complex;
+use super::fixed::{Complex, times};
 use super::forms::ClassGroup;
 use super::invariant::{Values, log_bound};
 use crate::arith::{inverse, modulo};
@@ -30,15 +30,15 @@ type Polynomial = Vec<BigInt>;
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::prove) struct Tower {
     d: u32,
-    /// The sum of all values, which is the θ of the first floor.
+    /// The sum of all values, which is the θ of the first level.
     trace: BigInt,
     /// In the order in which they are solved. A root of each is the θ of the next.
-    floors: Vec<Floor>,
+    levels: Vec<Level>,
 }
 
 #[derive(Debug)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-struct Floor {
+struct Level {
     derivative: Polynomial,
     /// The W of each coefficient but the top two.
     numerators: Vec<Polynomial>,
@@ -50,17 +50,17 @@ impl Tower {
     }
 
     pub(super) fn height(&self) -> usize {
-        self.floors.len()
+        self.levels.len()
     }
 
-    /// The equation of a floor modulo n, without its leading 1. `None` if θ is a repeated root.
+    /// The equation of a level modulo n, without its leading 1. `None` if θ is a repeated root.
     pub(super) fn equation(
         &self,
-        floor: usize,
+        level: usize,
         theta: &BigUint,
         n: &BigUint,
     ) -> Option<Vec<BigUint>> {
-        let Floor { derivative, numerators } = &self.floors[floor];
+        let Level { derivative, numerators } = &self.levels[level];
         let value = |w: &Polynomial| {
             w.iter().rev().fold(BigUint::ZERO, |y, c| (y * theta + modulo(c, n)) % n)
         };
@@ -103,14 +103,14 @@ fn build(d: u32, stop: &Stop) -> Result<Option<Tower>, Stopped> {
         stop.check()?;
         values.push(values.get(conjugate).map_or_else(|| invariant.at(form), Complex::conjugate));
     }
-    let mut floors = Vec::new();
+    let mut levels = Vec::new();
     for &degree in &group.steps {
         conjugate = conjugate.iter().step_by(degree).map(|index| index / degree).collect();
-        let Some(floor) = floor(&values, &conjugate, bits, stop)? else { return Ok(None) };
-        floors.insert(0, floor);
+        let Some(level) = level(&values, &conjugate, bits, stop)? else { return Ok(None) };
+        levels.insert(0, level);
         values = values.chunks(degree).map(sum).collect();
     }
-    Ok(round(&values[0].re, bits).map(|trace| Tower { d, trace, floors }))
+    Ok(round(&values[0].re, bits).map(|trace| Tower { d, trace, levels }))
 }
 
 /// The largest coefficients multiply the sums of all cosets but one by the product of that one.
@@ -131,12 +131,12 @@ fn sum(values: &[Complex]) -> Complex {
 }
 
 /// `conjugate` pairs up the cosets. Taking each pair together keeps all polynomials real.
-fn floor(
+fn level(
     values: &[Complex],
     conjugate: &[usize],
     bits: u64,
     stop: &Stop,
-) -> Result<Option<Floor>, Stopped> {
+) -> Result<Option<Level>, Stopped> {
     let degree = values.len() / conjugate.len();
     let cosets = values.chunks(degree).enumerate().filter(|&(index, _)| index <= conjugate[index]);
     let mut cosets: Vec<_> =
@@ -163,7 +163,7 @@ fn floor(
     let derivative =
         rounded(&v).map(|v| v.iter().zip(0u32..).skip(1).map(|(c, k)| c * k).collect());
     let numerators = numerators.iter().map(rounded).collect::<Option<_>>();
-    Ok(derivative.zip(numerators).map(|(derivative, numerators)| Floor { derivative, numerators }))
+    Ok(derivative.zip(numerators).map(|(derivative, numerators)| Level { derivative, numerators }))
 }
 
 /// ∏(X − root), without its leading 1.
@@ -191,7 +191,7 @@ fn times_monic(p: &[BigInt], lower: &[BigInt], bits: u64) -> Polynomial {
 fn add_product(sum: &mut [BigInt], p: &[BigInt], q: &[BigInt], bits: u64) {
     for (i, p) in p.iter().enumerate() {
         for (sum, q) in sum[i..].iter_mut().zip(q) {
-            *sum += (p * q) >> bits;
+            *sum += times(p, q) >> bits;
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::arith::{jacobi, low_word, pow_mod};
 use crate::control::{Stop, Stopped};
 
 /// With d ≡ 4 (mod 8) and an odd v, π and −π act alike on the 4-torsion.
-pub(super) fn needs_ladder(d: u32, t: &BigUint) -> bool {
+pub(super) fn needs_point(d: u32, t: &BigUint) -> bool {
     d > 4 && d % 8 == 4 && low_word(t).is_multiple_of(4)
 }
 
@@ -26,7 +26,7 @@ pub(super) fn by_formula(
     stop: &Stop,
 ) -> Result<Option<i8>, Stopped> {
     let Link { n, d, s, q } = link;
-    let Some((t, v)) = link.norm_equation().filter(|(t, _)| !needs_ladder(*d, t)) else {
+    let Some((t, v)) = link.norm_equation().filter(|(t, _)| !needs_point(*d, t)) else {
         return Ok(None);
     };
     // The sign for the order n + 1 − t. Only low bits count in the rule for π.

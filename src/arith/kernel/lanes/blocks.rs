@@ -2,22 +2,8 @@
 
 use std::marker::PhantomData;
 
+use crate::arith::kernel::unrolled::unrolled;
 use crate::arith::kernel::vector::Vector;
-
-/// Repeats the body for each index below the constant `$to`, so that arrays indexed by
-/// it stay in registers.
-macro_rules! unrolled {
-    ($i:ident in 0..$to:expr, $body:block) => {
-        unrolled!(@each $i, $to, $body, 0 1 2 3 4 5 6 7)
-    };
-    (@each $i:ident, $to:expr, $body:block, $($index:literal)*) => {
-        $(if const { $index < $to } {
-            let $i: usize = $index;
-            $body
-        })*
-    };
-}
-pub(super) use unrolled;
 
 /// The limbs of a vector of numbers.
 pub(super) struct Rows<V>(*mut u64, PhantomData<V>);

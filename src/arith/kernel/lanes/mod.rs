@@ -8,9 +8,12 @@ use std::marker::PhantomData;
 
 use num_bigint::BigUint;
 
+use super::backend::{Backend, Extent};
+use super::layout::{Layout, negated_word_inverse};
+use super::residue::Residue;
+use super::unrolled::unrolled;
 use super::vector::Vector;
-use super::{Backend, Layout, Residue, negated_word_inverse};
-use blocks::{Rows, unrolled};
+use blocks::Rows;
 
 pub(super) struct Lanes<V> {
     layout: Layout,
@@ -117,8 +120,16 @@ impl<V: Vector> Lanes<V> {
 }
 
 impl<V: Vector> Backend for Lanes<V> {
-    fn layout(&self) -> Layout {
-        self.layout
+    fn extent(&self) -> Extent {
+        self.layout.extent()
+    }
+
+    fn write(&self, words: &mut [u64], values: &[&BigUint], moduli: &[BigUint]) {
+        self.layout.write_scaled(words, values, moduli);
+    }
+
+    fn read(&self, words: &[u64], lane: usize, n: &BigUint) -> BigUint {
+        self.layout.read_reduced(words, lane, n)
     }
 
     fn add(&self, out: &mut [u64], a: &[u64], b: &[u64]) {
@@ -173,8 +184,9 @@ impl<V: Vector> Backend for Lanes<V> {
         self.divide_by_radix(a);
     }
 
-    fn double(&self, lanes: u8, a: &mut [u64]) {
-        let a = self.rows_mut(a);
+    fn square_and_double(&self, out: &mut [u64], a: &[u64], lanes: u8) {
+        self.square(out, a);
+        let a = self.rows_mut(out);
         // SAFETY: `new` checked the instruction set, and `Rows` the length.
         unsafe {
             V::enabled(

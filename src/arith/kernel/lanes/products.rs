@@ -5,8 +5,9 @@
 //! loaded feeds a whole block of products. Montgomery's reduction is the same motion along n.
 
 use super::Lanes;
-use super::blocks::{Rows, add_products, normalise, sweep, unrolled};
-use crate::arith::kernel::Residue;
+use super::blocks::{Rows, add_products, normalise, sweep};
+use crate::arith::kernel::residue::Residue;
+use crate::arith::kernel::unrolled::unrolled;
 use crate::arith::kernel::vector::Vector;
 
 /// Up to here a whole product fits in the registers. That gains a quarter at five limbs, and loses at eight.

@@ -1,0 +1,105 @@
+//! What every implementation of modular arithmetic offers.
+
+use num_bigint::BigUint;
+
+use super::residue::Residue;
+
+/// What the user of a ring needs. It matters only to transforms, whose digits are as long as it allows.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::arith) struct Demand {
+    /// Whether rounding errors must be provably harmless, and not just nearly always.
+    pub proved: bool,
+    /// How many products a sum should take at once.
+    pub terms: usize,
+}
+
+/// A backend's part of a residue.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::arith) struct Extent {
+    /// How many numbers it holds: a power of two.
+    pub lanes: usize,
+    pub words: usize,
+    pub prepared_words: usize,
+    /// The most products that a sum may have.
+    pub max_terms: usize,
+}
+
+/// Arithmetic modulo one number or one vector of numbers. Each x is stored as x·R, for some R that is
+/// prime to the modulus. Every slice has [`Extent::words`] words.
+pub(in crate::arith) trait Backend {
+    fn extent(&self) -> Extent;
+    /// Stores a value for each modulus in words that are zero.
+    fn write(&self, words: &mut [u64], values: &[&BigUint], moduli: &[BigUint]);
+    /// What is stored in the lane of the modulus n, as a least residue.
+    fn read(&self, words: &[u64], lane: usize, n: &BigUint) -> BigUint;
+    /// Divides what is stored by R.
+    fn unscale(&self, a: &mut [u64]);
+
+    fn add(&self, out: &mut [u64], a: &[u64], b: &[u64]);
+    fn sub(&self, out: &mut [u64], a: &[u64], b: &[u64]);
+    fn square(&self, out: &mut [u64], a: &[u64]);
+    /// Squares, and doubles the lanes whose bit is set. The result is fit only to be squared, unscaled
+    /// or multiplied by a value that has just been written.
+    fn square_and_double(&self, out: &mut [u64], a: &[u64], lanes: u8);
+    /// The sum of the products, whose operands start at word `at` of each residue.
+    fn dot(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize);
+
+    /// Multiplies each lane by its factor, below 2²⁰ in size, if that costs much less than a product.
+    /// Tells whether it did.
+    fn scale(&self, _out: &mut [u64], _a: &[u64], _factors: &[i32]) -> bool {
+        false
+    }
+
+    /// Does the part of a product that depends on one operand alone.
+    fn prepare(&self, out: &mut [u64], a: &[u64]) {
+        out.copy_from_slice(a);
+    }
+
+    /// [`dot`](Self::dot) for prepared operands.
+    fn dot_prepared(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
+        self.dot(out, pairs, at);
+    }
+
+    /// [`dot`](Self::dot) by way of [`dot_prepared`](Self::dot_prepared). An operand that comes twice
+    /// is prepared once.
+    fn dot_by_preparing<'a>(
+        &self,
+        out: &mut [u64],
+        pairs: &[(&'a Residue, &'a Residue)],
+        at: usize,
+    ) {
+        let Extent { words, prepared_words, .. } = self.extent();
+        let mut prepared: Vec<(&Residue, Residue)> = Vec::new();
+        let mut index_of = |operand: &'a Residue| {
+            prepared.iter().position(|(known, _)| std::ptr::eq(*known, operand)).unwrap_or_else(
+                || {
+                    let mut spectra = Residue::stale(prepared_words);
+                    self.prepare(&mut spectra, &operand[at..][..words]);
+                    prepared.push((operand, spectra));
+                    prepared.len() - 1
+                },
+            )
+        };
+        let indices: Vec<_> = pairs.iter().map(|&(a, b)| (index_of(a), index_of(b))).collect();
+        let pairs: Vec<_> =
+            indices.iter().map(|&(a, b)| (&prepared[a].1, &prepared[b].1)).collect();
+        self.dot_prepared(out, &pairs, 0);
+    }
+
+    /// Takes each lane from its own entry of a table, whose residues are read from word `at`.
+    fn gather(&self, out: &mut [u64], table: &[Residue], entries: &[usize], at: usize) {
+        out.copy_from_slice(&table[entries[0]][at..][..out.len()]);
+    }
+
+    /// Exchanges the lanes whose bit is set.
+    fn swap(&self, lanes: u8, a: &mut [u64], b: &mut [u64]) {
+        if lanes & 1 == 1 {
+            a.swap_with_slice(b);
+        }
+    }
+
+    /// Whether a rounding error has been seen, which only a demand that is not `proved` allows.
+    fn has_slipped(&self) -> bool {
+        false
+    }
+}

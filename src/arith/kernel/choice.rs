@@ -1,0 +1,106 @@
+//! Which instructions the arithmetic runs on.
+
+use std::sync::OnceLock;
+
+#[cfg(target_arch = "x86_64")]
+use super::floats::Floats;
+use super::floats::{OnFloats, Plain};
+#[cfg(target_arch = "x86_64")]
+use super::floats_x86::{Eight, Four};
+
+/// An implementation of the arithmetic. All give the same results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// AVX-512 IFMA: eight 52-bit integer products at once.
+    Ifma,
+    /// AVX-512 without IFMA: the same products, computed exactly in floating point.
+    Avx512,
+    /// AVX2 with FMA: four 51-bit products at once, in floating point.
+    Avx2,
+    /// 64-bit scalar code, for any processor.
+    Portable,
+}
+
+/// `CERTIPRIME_KERNEL` asks for a kernel that cannot be had.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("CERTIPRIME_KERNEL is {name:?}, {reason}; this processor runs: {}", Kernel::usable_names())]
+pub struct KernelError {
+    name: String,
+    reason: &'static str,
+}
+
+impl Kernel {
+    /// From the fastest to the slowest.
+    pub(crate) const ALL: [Self; 4] = [Self::Ifma, Self::Avx512, Self::Avx2, Self::Portable];
+
+    /// The kernel in use: the one that the environment variable `CERTIPRIME_KERNEL` names if this
+    /// processor runs it, and otherwise the fastest that it does.
+    pub fn active() -> Self {
+        static ACTIVE: OnceLock<Kernel> = OnceLock::new();
+        *ACTIVE.get_or_init(|| {
+            let fastest = || Self::ALL.into_iter().find(|kernel| kernel.is_supported());
+            Self::requested().ok().flatten().or_else(fastest).unwrap_or(Self::Portable)
+        })
+    }
+
+    /// The kernel that `CERTIPRIME_KERNEL` names, if it is set.
+    pub fn requested() -> Result<Option<Self>, KernelError> {
+        let name = std::env::var_os("CERTIPRIME_KERNEL").unwrap_or_default();
+        let name = name.to_string_lossy().into_owned();
+        match Self::ALL.into_iter().find(|kernel| kernel.name().eq_ignore_ascii_case(&name)) {
+            Some(kernel) if kernel.is_supported() => Ok(Some(kernel)),
+            Some(_) => Err(KernelError { name, reason: "which this processor lacks" }),
+            None if name.is_empty() => Ok(None),
+            None => Err(KernelError { name, reason: "which is not a kernel" }),
+        }
+    }
+
+    /// Its name in `CERTIPRIME_KERNEL`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ifma => "ifma",
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Portable => "portable",
+        }
+    }
+
+    /// How many numbers it works on for the price of one.
+    pub(crate) fn lanes(self) -> usize {
+        match self {
+            Self::Ifma | Self::Avx512 => 8,
+            Self::Avx2 => 4,
+            Self::Portable => 1,
+        }
+    }
+
+    fn usable_names() -> String {
+        let usable = Self::ALL.into_iter().filter(|kernel| kernel.is_supported());
+        usable.map(Self::name).collect::<Vec<_>>().join(", ")
+    }
+
+    pub(crate) fn is_supported(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        match self {
+            Self::Ifma => {
+                return Eight::detect().is_some() && is_x86_feature_detected!("avx512ifma");
+            }
+            Self::Avx512 => return Eight::detect().is_some(),
+            Self::Avx2 => return Four::detect().is_some(),
+            Self::Portable => {}
+        }
+        self == Self::Portable
+    }
+
+    /// Runs some work on this kernel's vectors of doubles.
+    pub(super) fn on_floats<W: OnFloats>(self, work: W) -> W::Output {
+        #[cfg(target_arch = "x86_64")]
+        match (self, Eight::detect(), Four::detect()) {
+            (Self::Ifma | Self::Avx512, Some(zero), _) => return work.run(zero),
+            (Self::Avx2, _, Some(zero)) => return work.run(zero),
+            _ => {}
+        }
+        work.run(Plain::default())
+    }
+}

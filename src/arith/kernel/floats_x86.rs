@@ -1,0 +1,111 @@
+//! The vectors of doubles in AVX2 and AVX-512.
+
+use std::arch::x86_64::*;
+use std::ops::{Add, Div, Mul, Sub};
+
+use super::floats::Floats;
+
+/// Both instruction sets have the same operations, under other names.
+macro_rules! floats {
+    (
+        $name:ident($register:ty; $lanes:literal), $features:literal if $detected:expr;
+        $($operator:ident $method:ident $intrinsic:ident),*;
+        $splat:ident, $mul_add:ident, $neg_mul_add:ident;
+        exchange($x:ident, $distance:ident) $exchange:expr;
+        same_size($a:ident, $b:ident) $same_size:expr;
+    ) => {
+        #[derive(Clone, Copy)]
+        #[repr(transparent)]
+        pub(super) struct $name($register);
+
+        $(impl $operator for $name {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                // SAFETY: here and below, `self` shows that the processor has the instructions.
+                unsafe { Self($intrinsic(self.0, other.0)) }
+            }
+        })*
+
+        // SAFETY: the register is that many doubles, and its field is private.
+        unsafe impl Floats for $name {
+            const LANES: usize = $lanes;
+
+            fn detect() -> Option<Self> {
+                // SAFETY: any bits are valid doubles.
+                $detected.then(|| unsafe { std::mem::zeroed() })
+            }
+
+            #[inline(always)]
+            fn enabled<T>(self, body: impl FnOnce() -> T) -> T {
+                #[target_feature(enable = $features)]
+                fn call<T>(body: impl FnOnce() -> T) -> T {
+                    body()
+                }
+                // SAFETY: as above.
+                unsafe { call(body) }
+            }
+
+            #[inline(always)]
+            fn splat(self, x: f64) -> Self {
+                // SAFETY: as above.
+                unsafe { Self($splat(x)) }
+            }
+
+            #[inline(always)]
+            fn mul_add(self, a: Self, b: Self) -> Self {
+                // SAFETY: as above.
+                unsafe { Self($mul_add(self.0, a.0, b.0)) }
+            }
+
+            #[inline(always)]
+            fn neg_mul_add(self, a: Self, b: Self) -> Self {
+                // SAFETY: as above.
+                unsafe { Self($neg_mul_add(self.0, a.0, b.0)) }
+            }
+
+            #[inline(always)]
+            fn exchange(self, $distance: usize) -> Self {
+                let $x = self.0;
+                // SAFETY: as above.
+                unsafe { Self($exchange) }
+            }
+
+            #[inline(always)]
+            fn same_size(self, other: Self) -> u32 {
+                let ($a, $b) = (self.0, other.0);
+                // SAFETY: as above.
+                unsafe { $same_size }
+            }
+        }
+    };
+}
+
+floats! {
+    Four(__m256d; 4), "avx2,fma"
+        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+    Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd, Div div _mm256_div_pd;
+    _mm256_set1_pd, _mm256_fmadd_pd, _mm256_fnmadd_pd;
+    exchange(x, distance) match distance {
+        1 => _mm256_permute_pd::<0b0101>(x),
+        _ => _mm256_permute2f128_pd::<1>(x, x),
+    };
+    same_size(a, b) {
+        let sign = _mm256_set1_pd(-0.0);
+        let equal = _mm256_cmp_pd::<_CMP_EQ_OQ>(_mm256_andnot_pd(sign, a), _mm256_andnot_pd(sign, b));
+        _mm256_movemask_pd(equal) as u32
+    };
+}
+
+floats! {
+    Eight(__m512d; 8), "avx512f,avx512dq"
+        if is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq");
+    Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd, Div div _mm512_div_pd;
+    _mm512_set1_pd, _mm512_fmadd_pd, _mm512_fnmadd_pd;
+    exchange(x, distance) {
+        let lanes = _mm512_setr_epi64(0, 1, 2, 3, 4, 5, 6, 7);
+        _mm512_permutexvar_pd(_mm512_xor_si512(lanes, _mm512_set1_epi64(distance as i64)), x)
+    };
+    same_size(a, b) _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(_mm512_abs_pd(a), _mm512_abs_pd(b)).into();
+}

@@ -1,0 +1,182 @@
+//! Chooses the fastest backend for some moduli. All give the same results.
+
+use num_bigint::BigUint;
+
+use super::backend::{Backend, Demand};
+use super::choice::Kernel;
+use super::floats::{Floats, OnFloats};
+use super::portable;
+use super::transform::montgomery;
+use super::transform::product::{Multiplier, Request};
+use super::transform::special::{Form, Special};
+#[cfg(target_arch = "x86_64")]
+use super::{avx2, avx512, lanes::Lanes, vector::Vector, wide::Wide};
+
+pub(super) type Backends = Vec<Box<dyn Backend>>;
+
+/// How numbers are laid over the vector unit, and how they are multiplied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Shape {
+    Lanes,
+    Wide,
+    TransformedLanes,
+    TransformedWide,
+    Weighted,
+}
+
+/// The lengths in bits from which each shape wins.
+struct Crossovers {
+    wide: u64,
+    /// For a search, and under the proved error bound.
+    transformed_lanes: [u64; 2],
+    transformed_wide: [u64; 2],
+    weighted: u64,
+    /// How many moduli make the lanes win over 64-bit limbs, and over wide numbers.
+    lanes_over_scalar: usize,
+    lanes_over_wide: usize,
+}
+
+impl Kernel {
+    /// `avx2` and `portable` are measured on a Zen 3. The schoolbook figures of `avx512` are measured
+    /// on a Skylake; its others, and those of `ifma`, are scaled from these by counts of instructions.
+    fn crossovers(self) -> Crossovers {
+        let (wide, transformed_lanes, transformed_wide, weighted) = match self {
+            Self::Ifma => (768, [4400, 5600], [8000, 9000], 3000),
+            Self::Avx512 => (1536, [2300, 3000], [5000, 6000], 3000),
+            Self::Avx2 => (1700, [1900, 2700], [2800, 3600], 3000),
+            Self::Portable => (u64::MAX, [3600, 4600], [5600, 6400], 5000),
+        };
+        let (lanes_over_scalar, lanes_over_wide) = match self {
+            Self::Ifma => (2, 4),
+            Self::Avx512 => (3, 4),
+            Self::Avx2 => (2, 3),
+            Self::Portable => (2, 2),
+        };
+        Crossovers {
+            wide,
+            transformed_lanes,
+            transformed_wide,
+            weighted,
+            lanes_over_scalar,
+            lanes_over_wide,
+        }
+    }
+
+    /// Backends that between them hold these moduli, in order.
+    pub(in crate::arith) fn backends(self, moduli: &[&BigUint], demand: Demand) -> Backends {
+        let bits = moduli.iter().map(|n| n.bits()).max().unwrap_or(0);
+        let from = self.crossovers();
+        let transformed_wide = bits >= from.transformed_wide[usize::from(demand.proved)];
+        let transformed_lanes = bits >= from.transformed_lanes[usize::from(demand.proved)];
+        let fills_lanes = match transformed_wide || bits >= from.wide {
+            true => moduli.len() >= from.lanes_over_wide,
+            false => moduli.len() >= from.lanes_over_scalar,
+        };
+        let preferred = [
+            (Shape::Weighted, bits >= from.weighted),
+            (Shape::TransformedLanes, fills_lanes && transformed_lanes),
+            (Shape::TransformedWide, !fills_lanes && transformed_wide),
+            (Shape::Lanes, fills_lanes),
+            (Shape::Wide, bits >= from.wide),
+        ];
+        let mut shapes = preferred.into_iter().filter(|(_, wins)| *wins);
+        let backends = shapes.find_map(|(shape, _)| self.shaped(moduli, shape, demand));
+        backends.unwrap_or_else(|| portable::backends(moduli))
+    }
+
+    /// `None` if the shape cannot hold these moduli.
+    pub(super) fn shaped(
+        self,
+        moduli: &[&BigUint],
+        shape: Shape,
+        demand: Demand,
+    ) -> Option<Backends> {
+        match (shape, self) {
+            #[cfg(target_arch = "x86_64")]
+            (Shape::Lanes | Shape::Wide, Self::Ifma) => schoolbook::<avx512::Ifma>(moduli, shape),
+            #[cfg(target_arch = "x86_64")]
+            (Shape::Lanes | Shape::Wide, Self::Avx512) => schoolbook::<avx512::Fma>(moduli, shape),
+            #[cfg(target_arch = "x86_64")]
+            (Shape::Lanes | Shape::Wide, Self::Avx2) => schoolbook::<avx2::Fma>(moduli, shape),
+            _ => self.on_floats(Transformed { moduli, shape, demand }),
+        }
+    }
+
+    /// Readies a factor for products with numbers of up to `other_bits`, which wrap around only beyond
+    /// `wrap_bits`.
+    pub(in crate::arith) fn multiplier(
+        self,
+        factor: &BigUint,
+        other_bits: u64,
+        wrap_bits: u64,
+    ) -> Box<dyn Multiplier> {
+        self.on_floats(Request { factor, other_bits, wrap_bits })
+    }
+}
+
+struct Transformed<'a> {
+    moduli: &'a [&'a BigUint],
+    shape: Shape,
+    demand: Demand,
+}
+
+impl OnFloats for Transformed<'_> {
+    type Output = Option<Backends>;
+
+    fn run<F: Floats>(self, zero: F) -> Option<Backends> {
+        let Self { moduli, shape, demand } = self;
+        match shape {
+            Shape::Lanes | Shape::Wide => None,
+            Shape::TransformedLanes => montgomery::backends(zero, moduli, false, demand),
+            Shape::TransformedWide => montgomery::backends(zero, moduli, true, demand),
+            Shape::Weighted => {
+                // Backends must agree in their extent, which different forms would not.
+                let is_one_modulus = moduli.iter().all(|n| *n == moduli[0]);
+                let form = is_one_modulus.then(|| Form::of(moduli[0], F::LANES))??;
+                Some(moduli.iter().map(|_| Box::new(Special::new(zero, form)) as _).collect())
+            }
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+fn schoolbook<V: Vector>(moduli: &[&BigUint], shape: Shape) -> Option<Backends> {
+    let bits = moduli.iter().map(|n| n.bits()).max()?;
+    Some(if shape == Shape::Lanes {
+        let layout = V::layout(bits, V::LANES)?;
+        moduli.chunks(V::LANES).map(|group| Box::new(Lanes::<V>::new(group, layout)) as _).collect()
+    } else {
+        let layout = V::layout(bits, 1)?;
+        moduli.iter().map(|n| Box::new(Wide::<V>::new(n, layout)) as _).collect()
+    })
+}
+
+/// Every way in which this processor can hold these moduli, each with a name for messages. Stand-ins
+/// cover what it lacks: IFMA's two instructions in software, and eight lanes of plain doubles.
+#[cfg(test)]
+pub(in crate::arith) fn every_backend(moduli: &[&BigUint]) -> Vec<(String, Backends)> {
+    use super::floats::{Pair, Plain};
+    use Shape::*;
+
+    let demand = Demand { proved: true, terms: 2 };
+    let mut all = vec![
+        ("portable".into(), Some(portable::backends(moduli))),
+        ("portable without ADX".into(), Some(portable::backends_with(super::row::Plain, moduli))),
+    ];
+    for shape in [Lanes, Wide, TransformedLanes, TransformedWide, Weighted] {
+        for kernel in Kernel::ALL.into_iter().filter(|kernel| kernel.is_supported()) {
+            all.push((format!("{kernel:?} {shape:?}"), kernel.shaped(moduli, shape, demand)));
+        }
+        let eight = <Pair<Pair<Plain>>>::detect().filter(|_| !Kernel::Avx512.is_supported());
+        let on_eight = eight.and_then(|zero| Transformed { moduli, shape, demand }.run(zero));
+        all.push((format!("eight plain doubles {shape:?}"), on_eight));
+        #[cfg(target_arch = "x86_64")]
+        if Kernel::Avx512.is_supported() && matches!(shape, Lanes | Wide) {
+            all.push((
+                format!("emulated {shape:?}"),
+                schoolbook::<avx512::EmulatedIfma>(moduli, shape),
+            ));
+        }
+    }
+    all.into_iter().filter_map(|(name, backends)| Some((name, backends?))).collect()
+}

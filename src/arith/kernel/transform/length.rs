@@ -1,0 +1,131 @@
+//! The lengths of transforms, what each costs, and how long a digit each can bear.
+//!
+//! # The bound on rounding errors
+//!
+//! This follows Percival (2003), for mixed radices. Let ε = 2⁻⁵³, and ‖x‖ be the Euclidean norm of a
+//! number's digits, each times its weight. Twiddles that are not of size 1 only spare the multiplication
+//! by those weights, and relative errors do not notice that. Up to a constant factor every pass is then
+//! a unitary map, and every entry of its matrix has size 1. Two things are said of a pass with the error δ:
+//!
+//! - (a) its result is off by at most δ times the norm of the true result;
+//! - (b) its result is exact for some matrix whose entries are each off by at most δ.
+//!
+//! Both hold with ε for a layer of sums and differences, and with (√5 + 1.01)ε for a layer of twiddles:
+//! √5·ε bounds a complex product, fused or not (Brent, Percival and Zimmermann 2007; Jeannerod, Kornerup,
+//! Louvet and Muller 2017), and a twiddle is off by only its own rounding. Radix 2, 4 and 8 are such
+//! layers; the turn by 45° in the last is a sum, a product and a rounded constant. For a radix 2h + 1, two
+//! layers of sums enclose real orthogonal matrices of order at most h + 1, whose terms are rounded at most
+//! h + 2 times. That gives (a) with (2 + (h + 2)√(h + 1))ε by the Frobenius norm, and (b) with √2(h + 4)ε.
+//!
+//! Let Δ be the sum of the errors of all passes. By (a), each spectrum of M points is off by at most
+//! Δ√M‖x‖ in norm. By Cauchy's inequality, the errors of the pointwise product then sum to at most
+//! (2Δ + √5·ε)·M‖x‖‖y‖, and its entries to M‖x‖‖y‖. The way back divides by M, and leads from each point to
+//! each digit along one path, so by (b) it adds Δ‖x‖‖y‖. A sum of T products adds T roundings. So every
+//! digit of the result, times its weight, is off by at most
+//!
+//! (3Δ + (√5 + T)ε)·Σ‖x‖‖y‖.
+//!
+//! One part in a thousand more covers the terms of second order. Underflow cannot add 2⁻¹⁰⁰⁰. **If that
+//! is below 1/2, rounding gives the exact digit for all operands.**
+
+use super::across::TWISTS_TABLED;
+
+const EPSILON: f64 = 1.0 / (1u64 << 53) as f64;
+/// In units of ε, as are the errors below.
+const TWIDDLE_ERROR: f64 = 3.25;
+/// Weights and scales: a constant that took up to four roundings, and the product with it.
+const WEIGHT_ERROR: f64 = 5.0;
+
+/// The odd parts of the lengths. With them, padding wastes under a tenth on average.
+const ODD_RADICES: [&[usize]; 6] = [&[], &[3], &[5], &[7], &[3, 3], &[5, 3]];
+
+/// How a transform is laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Length {
+    pub points: usize,
+    /// How many lanes one number takes: one, or all.
+    pub spread: usize,
+    odd_radices: &'static [usize],
+}
+
+impl Length {
+    /// The cheapest length that `fits`. One that has fewer than `least_points` is not asked.
+    pub fn cheapest<T>(
+        spread: usize,
+        least_points: usize,
+        fits: impl Fn(Self) -> Option<T>,
+    ) -> Option<(Self, T)> {
+        let shortest_fit = |odd_radices: &'static [usize]| {
+            let odd: usize = odd_radices.iter().product();
+            let twos = least_points.max(16).div_ceil(odd).next_power_of_two().ilog2().max(2);
+            (twos..25).find_map(|twos| {
+                let length = Self { points: odd << twos, spread, odd_radices };
+                Some((length, fits(length)?))
+            })
+        };
+        let fitting = ODD_RADICES.into_iter().filter_map(shortest_fit);
+        fitting.min_by(|a, b| a.0.cost().total_cmp(&b.0.cost()))
+    }
+
+    /// In the order of the passes. The last is 4.
+    pub fn radices(self) -> impl Iterator<Item = usize> {
+        let twos = self.points.trailing_zeros() as usize;
+        let (uneven, fours) = match twos {
+            _ if twos.is_multiple_of(2) => (None, twos / 2),
+            3 => (Some(2), 1),
+            _ => (Some(8), twos / 2 - 1),
+        };
+        self.odd_radices.iter().copied().chain(uneven).chain(std::iter::repeat_n(4, fours))
+    }
+
+    /// The real and imaginary parts of one number.
+    pub fn digits(self) -> usize {
+        2 * self.points * self.spread
+    }
+
+    /// About the cycles of one transform with its share of the carries, on a Zen 3.
+    pub fn cost(self) -> f64 {
+        let pass = |radix| match radix {
+            2 => 2.1,
+            3 => 2.4,
+            4 => 2.3,
+            5 => 3.6,
+            7 => 5.4,
+            _ => 4.0,
+        };
+        let across = if self.spread > 1 { 7.0 } else { 0.0 };
+        self.points as f64 * (self.radices().map(pass).sum::<f64>() + across + 2.5)
+    }
+
+    /// The most by which a digit in a sum of so many products can be off, over Σ‖x‖‖y‖.
+    pub fn worst_error(self, terms: usize) -> f64 {
+        let butterfly = |radix| match radix {
+            2 => 1.0,
+            3 => 7.1,
+            4 => 2.0,
+            5 => 9.0,
+            7 => 12.0,
+            _ => 6.0,
+        };
+        let passes: f64 = self.radices().map(|radix| TWIDDLE_ERROR + butterfly(radix)).sum();
+        let twists = match self.spread {
+            1 => 0.0,
+            _ if self.points <= TWISTS_TABLED => TWIDDLE_ERROR,
+            _ => 2.0 * TWIDDLE_ERROR,
+        };
+        let across = f64::from(self.spread.ilog2()) * (TWIDDLE_ERROR + 1.0) + twists;
+        1.001 * (3.0 * (WEIGHT_ERROR + across + passes) + 2.24 + terms as f64) * EPSILON
+    }
+
+    /// The standard deviation of the error in a product of random digits, over the product of their
+    /// standard deviations. It is measured, and proves nothing.
+    pub fn usual_error(self) -> f64 {
+        let levels = ((self.points * self.spread) as f64).log2() + 2.0;
+        1.15 * (levels * self.digits() as f64).sqrt() * EPSILON
+    }
+}
+
+/// The largest size of a carried digit of this many bits.
+pub(super) fn largest_digit(bits: u32) -> f64 {
+    f64::from(1u32 << (bits - 1)) + 1.0
+}

@@ -1,0 +1,365 @@
+//! Montgomery's products for any odd modulus, after McLaughlin (2004).
+//!
+//! With k bits in all digits together, let R = 2ᵏ + 2 and Q = 2ᵏ + 1. Products modulo either need no padding:
+//!
+//! - m = −ab/n modulo R makes t = (ab + mn)/R whole;
+//! - R is 1 modulo Q, so t = ab + mn modulo Q.
+//!
+//! A squaring is seven transforms. Values are signed, and at most V = 2^(k − 8) in size. Since n ≤ V/2 and
+//! m is hardly over R/2 in size, that holds again for a sum of 64 products, and for a doubled square.
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use super::complex::{Complex, sum_of_products};
+use super::digits::{Slots, Uniform, Wrap};
+use super::format::{Format, SPARE_BITS};
+use super::fourier::Transform;
+use super::precise::Modulus;
+use crate::arith::euclid::inverses;
+use crate::arith::kernel::backend::{Backend, Demand, Extent};
+use crate::arith::kernel::floats::Floats;
+use crate::arith::kernel::residue::Residue;
+use crate::arith::modulo;
+
+/// A search samples so many points of each product. Their usual distance from whole numbers is under
+/// 0.04 in the root mean square; at the limit here, one digit in 10¹² would slip.
+const SAMPLED_POINTS: usize = 16;
+const ERROR_LIMIT: f64 = 0.07;
+/// R has factors of its own. So many radices are tried for one that is prime to the moduli.
+const RADICES_TRIED: u64 = 3;
+
+/// Backends for these moduli: one for each if `wide`. `None` if no radix is prime to them all.
+pub(in crate::arith::kernel) fn backends<F: Floats>(
+    zero: F,
+    moduli: &[&BigUint],
+    wide: bool,
+    demand: Demand,
+) -> Option<Vec<Box<dyn Backend>>> {
+    let spread = if wide { F::LANES } else { 1 };
+    let mut bits = moduli.iter().map(|n| n.bits()).max()?;
+    for _ in 0..RADICES_TRIED {
+        let format = Format::new(bits, spread, demand)?;
+        if let Some(inverses) = inverses(moduli, &format.radix(), |x| format.reduce(x)) {
+            let lanes = F::LANES / spread;
+            let backend = |(moduli, inverses)| {
+                Box::new(Montgomery::new(zero, format, moduli, inverses)) as Box<dyn Backend>
+            };
+            return Some(moduli.chunks(lanes).zip(inverses.chunks(lanes)).map(backend).collect());
+        }
+        bits = format.capacity() + 1;
+    }
+    None
+}
+
+type Points<F> = Vec<Complex<F>>;
+
+struct Montgomery<F> {
+    zero: F,
+    format: Format,
+    radix: BigUint,
+    modulo_r: Arc<Transform>,
+    modulo_q: Arc<Transform>,
+    /// The spectrum of −1/n modulo R, and that of n modulo Q.
+    inverse: Points<F>,
+    n: Points<F>,
+    /// n times the power of two that brings it just under V, and the reciprocal of its [`top`](Self::top).
+    long_n: Points<F>,
+    over_long_n: F,
+    /// A spectrum of ab modulo Q.
+    scratch: RefCell<Points<F>>,
+    slipped: Cell<bool>,
+}
+
+impl<F: Floats> Montgomery<F> {
+    fn new(zero: F, format: Format, moduli: &[&BigUint], inverses: &[BigUint]) -> Self {
+        let empty = || vec![Complex { re: zero, im: zero }; format.length.points];
+        let mut this = Self {
+            zero,
+            format,
+            radix: format.radix(),
+            modulo_r: Transform::shared(format.length, Modulus::PlusTwo),
+            modulo_q: Transform::shared(format.length, Modulus::PlusOne),
+            inverse: Vec::new(),
+            n: Vec::new(),
+            long_n: Vec::new(),
+            over_long_n: zero,
+            scratch: RefCell::new(empty()),
+            slipped: Cell::new(false),
+        };
+        let digits = |modulus: Modulus, number: &dyn Fn(usize) -> BigUint| {
+            let mut points = empty();
+            (0..moduli.len()).for_each(|lane| this.write_raw(&mut points, lane, &number(lane)));
+            this.wrap(modulus).balance(&mut points, Uniform(format.digit_bits));
+            points
+        };
+        let mut inverse = digits(Modulus::PlusTwo, &|lane| &this.radix - &inverses[lane]);
+        let mut n = digits(Modulus::PlusOne, &|lane| moduli[lane].clone());
+        let lengthened =
+            |lane: usize| moduli[lane] << (format.bits() - SPARE_BITS - moduli[lane].bits());
+        let long_n = digits(Modulus::PlusOne, &lengthened);
+        this.modulo_r.forward(&mut inverse, None);
+        this.modulo_q.forward(&mut n, None);
+        // Lanes without a modulus stay zero.
+        let top = this.top(&long_n);
+        let reciprocal = |top: f64| if top == 0.0 { 0.0 } else { 1.0 / top };
+        this.over_long_n = zero.with_lanes(|lane| reciprocal(top.lanes()[lane]));
+        Self { inverse, n, long_n, ..this }
+    }
+
+    fn is_wide(&self) -> bool {
+        self.format.length.spread > 1
+    }
+
+    fn wrap(&self, modulus: Modulus) -> Wrap {
+        Wrap { modulus, wide: self.is_wide() }
+    }
+
+    fn slots(&self, lane: usize) -> Slots {
+        if self.is_wide() {
+            Slots::of_wide::<F>(Modulus::PlusOne)
+        } else {
+            Slots::of_lane::<F>(lane)
+        }
+    }
+
+    fn position(&self) -> impl Fn(usize) -> u64 + use<F> {
+        let bits = u64::from(self.format.digit_bits);
+        move |j| j as u64 * bits
+    }
+
+    fn write_raw(&self, points: &mut [Complex<F>], lane: usize, x: &BigUint) {
+        self.slots(lane).write(points, x, self.position());
+    }
+
+    fn view<'a>(&self, words: &'a [u64]) -> &'a [Complex<F>] {
+        &Complex::view(self.zero, words)[..self.format.length.points]
+    }
+
+    fn view_mut<'a>(&self, words: &'a mut [u64]) -> &'a mut [Complex<F>] {
+        &mut Complex::view_mut(self.zero, words)[..self.format.length.points]
+    }
+
+    /// Each number in units of its last digit, as far as three digits tell.
+    #[inline(always)]
+    fn top(&self, points: &[Complex<F>]) -> F {
+        let step = self.zero.splat(1.0 / f64::from(1u32 << self.format.digit_bits));
+        let top = &points[points.len() - 3..];
+        let top = top[0].im.mul_add(step, top[1].im).mul_add(step, top[2].im);
+        if self.is_wide() { top.splat(top.lanes()[F::LANES - 1]) } else { top }
+    }
+
+    /// a·x + b·y, less the nearest multiple of the lengthened modulus. The factors are whole and below 2²⁰.
+    fn combine(&self, out: &mut [u64], (a, x): (F, &[u64]), (b, y): (f64, &[u64])) {
+        let (out, x, y) = (self.view_mut(out), self.view(x), self.view(y));
+        let long_n = &self.long_n[..x.len()];
+        self.zero.enabled(
+            #[inline(always)]
+            || {
+                let b = a.splat(b);
+                let sum = a * self.top(x) + b * self.top(y);
+                let minus_quotient = self.zero - (sum * self.over_long_n).nearest();
+                self.wrap(Modulus::PlusOne).carry(
+                    out,
+                    Uniform(self.format.digit_bits),
+                    #[inline(always)]
+                    |i, _, carries| {
+                        let sum = y[i].scale_add(b, long_n[i].scale(minus_quotient));
+                        x[i].scale_add(a, sum) + carries
+                    },
+                );
+            },
+        );
+    }
+
+    /// From the transformed ab modulo R to the digits of m.
+    fn quotient(&self, points: &mut [Complex<F>]) {
+        let (wrap, unscale) = (self.wrap(Modulus::PlusTwo), self.modulo_r.unscale());
+        wrap.round(points, self.format.digit_bits, unscale);
+        self.modulo_r.multiply(points, &self.inverse);
+        wrap.round(points, self.format.digit_bits, unscale);
+    }
+
+    /// Leaves a² + mn as a transform does.
+    fn square_unrounded(&self, out: &mut [Complex<F>], a: &[Complex<F>]) {
+        let spectrum = &mut self.scratch.borrow_mut()[..out.len()];
+        let n = &self.n[..out.len()];
+        self.modulo_r.square(out, Some(a));
+        self.quotient(out);
+        self.modulo_q.forward(spectrum, Some(a));
+        self.modulo_q.convolve(
+            out,
+            None,
+            #[inline(always)]
+            |i, m| m * n[i] + spectrum[i].square(),
+        );
+    }
+
+    fn round(&self, out: &mut [Complex<F>]) {
+        self.watch_errors(out);
+        self.wrap(Modulus::PlusOne).round(out, self.format.digit_bits, self.modulo_q.unscale());
+        self.watch_size(out);
+    }
+
+    /// Operands of rare structure leave all digits modulo Q far from whole numbers.
+    fn watch_errors(&self, unrounded: &[Complex<F>]) {
+        if self.format.proved {
+            return;
+        }
+        let (zero, step) = (self.zero, unrounded.len() / SAMPLED_POINTS);
+        let unscale = self.modulo_q.unscale()[0];
+        let squares = zero.enabled(
+            #[inline(always)]
+            move || {
+                let mut squares = Complex { re: zero, im: zero };
+                for i in 0..SAMPLED_POINTS {
+                    let x = unrounded[i * step].scale(zero.splat(unscale));
+                    let error = x - x.nearest();
+                    squares = squares + error.weigh(error);
+                }
+                squares.re + squares.im
+            },
+        );
+        let limit = (2 * SAMPLED_POINTS) as f64 * ERROR_LIMIT.powi(2);
+        if squares.lanes().iter().any(|&sum| sum > limit) {
+            self.slipped.set(true);
+        }
+    }
+
+    /// After a wrong digit modulo R the division by R is not exact, and nearly always leaves more than V.
+    fn watch_size(&self, result: &[Complex<F>]) {
+        let limit = f64::from(1u32 << (self.format.digit_bits - SPARE_BITS as u32)) + 1.0;
+        let last_digits = &result[result.len() - 1].im.lanes()[self.format.length.spread - 1..];
+        if last_digits.iter().any(|digit| digit.abs() > limit) {
+            self.slipped.set(true);
+        }
+    }
+}
+
+impl<F: Floats> Backend for Montgomery<F> {
+    fn extent(&self) -> Extent {
+        let words = 2 * F::LANES * self.format.length.points;
+        let lanes = F::LANES / self.format.length.spread;
+        Extent { lanes, words, prepared_words: 2 * words, max_terms: self.format.max_terms }
+    }
+
+    fn write(&self, words: &mut [u64], values: &[&BigUint], moduli: &[BigUint]) {
+        let points = self.view_mut(words);
+        for (lane, (&x, n)) in values.iter().zip(moduli).enumerate() {
+            self.write_raw(points, lane, &(((x << self.format.bits()) + x + x) % n));
+        }
+        self.wrap(Modulus::PlusOne).balance(points, Uniform(self.format.digit_bits));
+    }
+
+    fn read(&self, words: &[u64], lane: usize, n: &BigUint) -> BigUint {
+        modulo(&self.slots(lane).read(self.view(words), self.position()), n)
+    }
+
+    fn unscale(&self, a: &mut [u64]) {
+        let mut one = Residue::zeroed(a.len());
+        one[..self.extent().lanes].fill(1f64.to_bits());
+        let mut copy = Residue::stale(a.len());
+        copy.copy_from_slice(a);
+        self.dot(a, &[(&copy, &one)], 0);
+    }
+
+    fn add(&self, out: &mut [u64], a: &[u64], b: &[u64]) {
+        self.combine(out, (self.zero.splat(1.0), a), (1.0, b));
+    }
+
+    fn sub(&self, out: &mut [u64], a: &[u64], b: &[u64]) {
+        self.combine(out, (self.zero.splat(1.0), a), (-1.0, b));
+    }
+
+    fn scale(&self, out: &mut [u64], a: &[u64], factors: &[i32]) -> bool {
+        let factor = |lane: usize| factors.get(lane / self.format.length.spread).map_or(0, |&f| f);
+        self.combine(out, (self.zero.with_lanes(|lane| factor(lane).into()), a), (0.0, a));
+        true
+    }
+
+    fn square(&self, out: &mut [u64], a: &[u64]) {
+        let out = self.view_mut(out);
+        self.square_unrounded(out, self.view(a));
+        self.round(out);
+    }
+
+    fn square_and_double(&self, out: &mut [u64], a: &[u64], lanes: u8) {
+        let (out, spread) = (self.view_mut(out), self.format.length.spread);
+        let doubled = if spread > 1 { (lanes & 1).wrapping_neg() } else { lanes };
+        let factors = self.zero.with_lanes(|lane| f64::from(1 + (doubled >> lane & 1)));
+        let unscale = self.modulo_q.unscale()[0];
+        self.square_unrounded(out, self.view(a));
+        self.watch_errors(out);
+        self.wrap(Modulus::PlusOne).carry(
+            out,
+            Uniform(self.format.digit_bits),
+            #[inline(always)]
+            |_, x, carries| x.scale(factors.splat(unscale)).nearest().scale_add(factors, carries),
+        );
+        self.watch_size(out);
+    }
+
+    fn prepare(&self, out: &mut [u64], a: &[u64]) {
+        let (modulo_r, modulo_q) = out.split_at_mut(out.len() / 2);
+        self.modulo_r.forward(self.view_mut(modulo_r), Some(self.view(a)));
+        self.modulo_q.forward(self.view_mut(modulo_q), Some(self.view(a)));
+    }
+
+    fn dot(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
+        self.dot_by_preparing(out, pairs, at);
+    }
+
+    fn dot_prepared(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
+        let words = out.len();
+        let spectra = |at: usize| -> Vec<_> {
+            pairs.iter().map(|(a, b)| (self.view(&a[at..]), self.view(&b[at..]))).collect()
+        };
+        let out = self.view_mut(out);
+        let (sum, n) = (&mut self.scratch.borrow_mut()[..out.len()], &self.n[..out.len()]);
+        sum_of_products(self.zero, out, &spectra(at));
+        self.modulo_r.backward(out);
+        self.quotient(out);
+        sum_of_products(self.zero, sum, &spectra(at + words));
+        self.modulo_q.convolve(
+            out,
+            None,
+            #[inline(always)]
+            |i, m| m * n[i] + sum[i],
+        );
+        self.round(out);
+    }
+
+    fn swap(&self, lanes: u8, a: &mut [u64], b: &mut [u64]) {
+        if self.is_wide() {
+            if lanes & 1 == 1 {
+                a.swap_with_slice(b);
+            }
+            return;
+        }
+        let chosen = self.zero.with_lanes(|lane| f64::from(lanes >> lane & 1));
+        let (a, b) = (self.view_mut(a), self.view_mut(b));
+        self.zero.enabled(
+            #[inline(always)]
+            || {
+                for (a, b) in a.iter_mut().zip(b) {
+                    let difference = (*b - *a).scale(chosen);
+                    (*a, *b) = (*a + difference, *b - difference);
+                }
+            },
+        );
+    }
+
+    fn gather(&self, out: &mut [u64], table: &[Residue], entries: &[usize], at: usize) {
+        let lanes = self.extent().lanes;
+        for (lane, &entry) in entries[..lanes].iter().enumerate() {
+            let rows = out.chunks_exact_mut(lanes).zip(table[entry][at..].chunks_exact(lanes));
+            rows.for_each(|(out, row)| out[lane] = row[lane]);
+        }
+    }
+
+    fn has_slipped(&self) -> bool {
+        self.slipped.get()
+    }
+}

@@ -1,0 +1,266 @@
+//! One pass of a transform.
+//!
+//! A *block* of P·q points is a polynomial modulo X^(Pq) − g^(Pq). The pass splits it into its P
+//! residues modulo X^q − ωˢg^q, for ω = e^(2πi/P): it multiplies the j-th stretch by the *twiddle*
+//! g^(qj), and takes Fourier transforms of length P. All of a block shares its twiddles, and no pass
+//! sorts its results.
+
+use super::complex::Complex;
+use super::precise::Roots;
+use crate::arith::kernel::floats::Floats;
+use crate::arith::kernel::unrolled::unrolled;
+
+pub(super) struct Pass {
+    radix: usize,
+    /// The q above.
+    pub stride: usize,
+    /// The powers of ω.
+    unity: [[f64; 2]; 8],
+    /// P − 1 twiddles for each block.
+    forward: Vec<[f64; 2]>,
+    /// The conjugates of their reciprocals, unless those are the same.
+    backward: Option<Vec<[f64; 2]>>,
+}
+
+/// Calls `$method::<F, P, ..>` for the radix of the pass.
+macro_rules! with_radix {
+    ($self:ident . $method:ident $(::<$flag:literal>)? ($($argument:expr),*)) => {
+        match $self.radix {
+            2 => $self.$method::<F, 2, $($flag)?>($($argument),*),
+            3 => $self.$method::<F, 3, $($flag)?>($($argument),*),
+            4 => $self.$method::<F, 4, $($flag)?>($($argument),*),
+            5 => $self.$method::<F, 5, $($flag)?>($($argument),*),
+            7 => $self.$method::<F, 7, $($flag)?>($($argument),*),
+            _ => $self.$method::<F, 8, $($flag)?>($($argument),*),
+        }
+    };
+}
+
+impl Pass {
+    /// `blocks` has the t of each block's root gₜ.
+    pub fn new(roots: &Roots, radix: usize, stride: usize, blocks: &[usize]) -> Self {
+        let sizes: Vec<_> = (0..radix).map(|j| roots.sizes(j * stride)).collect();
+        let mut forward = Vec::with_capacity(blocks.len() * (radix - 1));
+        let mut backward = sizes[0].map(|_| Vec::new());
+        for &t in blocks {
+            for (j, &sizes) in sizes.iter().enumerate().skip(1) {
+                let [there, back] = roots.twiddles(t, j * stride, sizes);
+                forward.push(there);
+                backward.iter_mut().for_each(|backward| backward.push(back));
+            }
+        }
+        let unity = std::array::from_fn(|k| roots.of_unity(k * roots.count / radix));
+        Self { radix, stride, unity, forward, backward }
+    }
+
+    /// The first pass, which reads its one block from `source` if there is one, and scales the imaginary parts.
+    pub fn start<F: Floats>(
+        &self,
+        data: &mut [Complex<F>],
+        source: Option<&[Complex<F>]>,
+        imaginary_scale: f64,
+    ) {
+        with_radix!(self.split::<true>(data, source, 0, imaginary_scale));
+    }
+
+    /// Splits whole blocks, the first of which starts at this point of the transform.
+    pub fn forward<F: Floats>(&self, data: &mut [Complex<F>], offset: usize) {
+        with_radix!(self.split::<false>(data, None, offset, 1.0));
+    }
+
+    /// Undoes [`forward`](Self::forward), but for a factor P.
+    pub fn backward<F: Floats>(&self, data: &mut [Complex<F>], offset: usize) {
+        with_radix!(self.join(data, offset));
+    }
+
+    fn split<F: Floats, const P: usize, const SCALED: bool>(
+        &self,
+        data: &mut [Complex<F>],
+        source: Option<&[Complex<F>]>,
+        offset: usize,
+        imaginary_scale: f64,
+    ) {
+        let (zero, q, length) = (data[0].re, self.stride, data.len());
+        let to = data.as_mut_ptr();
+        let from = source.map_or(to.cast_const(), |source| source[..length].as_ptr());
+        zero.enabled(
+            #[inline(always)]
+            move || {
+                let mut twiddles = self.twiddles::<P>(&self.forward, offset);
+                let mut start = 0;
+                while start + P * q <= length {
+                    let twiddles = splat_all::<F, P>(zero, twiddles.next());
+                    for i in start..start + q {
+                        let mut x = twiddles;
+                        unrolled!(j in 0..P, {
+                            // SAFETY: the block ends within both slices.
+                            x[j] = unsafe { from.add(i + j * q).read() };
+                            if SCALED {
+                                x[j].im = x[j].im * zero.splat(imaginary_scale);
+                            }
+                        });
+                        let y = self.split_one(x, &twiddles);
+                        // SAFETY: as above.
+                        unrolled!(j in 0..P, { unsafe { to.add(i + j * q).write(y[j]) } });
+                    }
+                    start += P * q;
+                }
+            },
+        );
+    }
+
+    fn join<F: Floats, const P: usize>(&self, data: &mut [Complex<F>], offset: usize) {
+        let (zero, q, length) = (data[0].re, self.stride, data.len());
+        let data = data.as_mut_ptr();
+        zero.enabled(
+            #[inline(always)]
+            move || {
+                let mut twiddles = self.twiddles::<P>(self.backward_table(), offset);
+                let mut start = 0;
+                while start + P * q <= length {
+                    let twiddles = splat_all::<F, P>(zero, twiddles.next());
+                    for i in start..start + q {
+                        let mut y = twiddles;
+                        // SAFETY: the block ends within the slice.
+                        unrolled!(j in 0..P, { y[j] = unsafe { data.add(i + j * q).read() } });
+                        let x = self.join_one(y, &twiddles);
+                        // SAFETY: as above.
+                        unrolled!(j in 0..P, { unsafe { data.add(i + j * q).write(x[j]) } });
+                    }
+                    start += P * q;
+                }
+            },
+        );
+    }
+
+    /// The last pass, of radix 4 and stride 1. While its points are in the registers it can go
+    /// `FORWARD`, change each point by its place in the transform, and come `BACK`.
+    pub fn finish<F: Floats, const FORWARD: bool, const BACK: bool>(
+        &self,
+        data: &mut [Complex<F>],
+        offset: usize,
+        pointwise: &impl Fn(usize, Complex<F>) -> Complex<F>,
+    ) {
+        let zero = data[0].re;
+        zero.enabled(
+            #[inline(always)]
+            move || {
+                let there = self.forward[offset / 4 * 3..].as_chunks::<3>().0;
+                let back = self.backward_table()[offset / 4 * 3..].as_chunks::<3>().0;
+                let blocks = data.as_chunks_mut::<4>().0.iter_mut().zip(there).zip(back);
+                for (index, ((block, there), back)) in blocks.enumerate() {
+                    let mut x = *block;
+                    if FORWARD {
+                        x = self.split_one(x, &splat_all(zero, Some(there)));
+                    }
+                    unrolled!(j in 0..4, { x[j] = pointwise(offset + 4 * index + j, x[j]) });
+                    if BACK {
+                        x = self.join_one(x, &splat_all(zero, Some(back)));
+                    }
+                    *block = x;
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn backward_table(&self) -> &[[f64; 2]] {
+        self.backward.as_ref().unwrap_or(&self.forward)
+    }
+
+    #[inline(always)]
+    fn twiddles<'a, const P: usize>(
+        &self,
+        table: &'a [[f64; 2]],
+        offset: usize,
+    ) -> std::slice::ChunksExact<'a, [f64; 2]> {
+        let block = if offset == 0 { 0 } else { offset / (P * self.stride) };
+        table[block * (P - 1)..].chunks_exact(P - 1)
+    }
+
+    #[inline(always)]
+    fn split_one<F: Floats, const P: usize>(
+        &self,
+        mut x: [Complex<F>; P],
+        twiddles: &[Complex<F>; P],
+    ) -> [Complex<F>; P] {
+        unrolled!(j in 0..P - 1, { x[j + 1] = x[j + 1] * twiddles[j] });
+        self.fourier(x)
+    }
+
+    #[inline(always)]
+    fn join_one<F: Floats, const P: usize>(
+        &self,
+        y: [Complex<F>; P],
+        twiddles: &[Complex<F>; P],
+    ) -> [Complex<F>; P] {
+        let mirrored = self.fourier(y);
+        let mut x = mirrored;
+        unrolled!(j in 0..P - 1, { x[j + 1] = mirrored[P - 1 - j].mul_conjugate(twiddles[j]) });
+        x
+    }
+
+    /// yₛ = Σ ω^(js)·xⱼ. `length.rs` counts the roundings here.
+    #[inline(always)]
+    fn fourier<F: Floats, const P: usize>(&self, x: [Complex<F>; P]) -> [Complex<F>; P] {
+        let (zero, mut y) = (x[0].re, x);
+        if const { P == 2 } {
+            (y[0], y[1 % P]) = (x[0] + x[1 % P], x[0] - x[1 % P]);
+        } else if const { P == 4 } {
+            let four = fourier_of_four([x[0], x[1 % P], x[2 % P], x[3 % P]]);
+            unrolled!(s in 0..4, { y[s % P] = four[s] });
+        } else if const { P == 8 } {
+            let even = fourier_of_four([x[0], x[2 % P], x[4 % P], x[6 % P]]);
+            let odd = fourier_of_four([x[1 % P], x[3 % P], x[5 % P], x[7 % P]]);
+            let half_root = zero.splat(self.unity[1][0]);
+            let turned = odd[1].plus_i(odd[1]).scale(half_root);
+            let turned_back = odd[3].minus_i(odd[3]).scale(half_root);
+            (y[0], y[4 % P]) = (even[0] + odd[0], even[0] - odd[0]);
+            (y[1 % P], y[5 % P]) = (even[1] + turned, even[1] - turned);
+            (y[2 % P], y[6 % P]) = (even[2].plus_i(odd[2]), even[2].minus_i(odd[2]));
+            (y[3 % P], y[7 % P]) = (even[3] - turned_back, even[3] + turned_back);
+        } else {
+            // Cosines act on the sums xⱼ + x₋ⱼ, and sines on the differences.
+            let (mut sums, mut differences) = (x, x);
+            unrolled!(j in 0..P / 2, {
+                sums[j] = x[j + 1] + x[P - 1 - j];
+                differences[j] = x[j + 1] - x[P - 1 - j];
+                y[0] = y[0] + sums[j];
+            });
+            unrolled!(s in 0..P / 2, {
+                let (mut even, mut odd) = (x[0], x[0]);
+                unrolled!(j in 0..P / 2, {
+                    let root = Complex::splat(zero, self.unity[(j + 1) * (s + 1) % P]);
+                    even = sums[j].scale_add(root.re, even);
+                    odd = match j {
+                        0 => differences[j].scale(root.im),
+                        _ => differences[j].scale_add(root.im, odd),
+                    };
+                });
+                (y[s + 1], y[P - 1 - s]) = (even.plus_i(odd), even.minus_i(odd));
+            });
+        }
+        y
+    }
+}
+
+#[inline(always)]
+fn fourier_of_four<F: Floats>([a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] {
+    let (even_sum, even_difference) = (a + c, a - c);
+    let (odd_sum, odd_difference) = (b + d, b - d);
+    [
+        even_sum + odd_sum,
+        even_difference.plus_i(odd_difference),
+        even_sum - odd_sum,
+        even_difference.minus_i(odd_difference),
+    ]
+}
+
+/// A block's P − 1 twiddles in every lane. The last entry is never read.
+#[inline(always)]
+fn splat_all<F: Floats, const P: usize>(zero: F, twiddles: Option<&[[f64; 2]]>) -> [Complex<F>; P] {
+    let twiddles = twiddles.expect("every block has twiddles");
+    let mut all = [Complex { re: zero, im: zero }; P];
+    unrolled!(j in 0..P - 1, { all[j] = Complex::splat(zero, twiddles[j]) });
+    all
+}

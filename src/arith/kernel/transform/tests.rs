@@ -1,0 +1,247 @@
+//! The transforms on the operands that they like least, at the top of every length.
+
+use num_bigint::BigUint;
+use num_traits::One;
+
+use super::complex::Complex;
+use super::format::Format;
+use super::fourier::Transform;
+use super::length::{Length, largest_digit};
+use super::montgomery;
+use super::precise::{Modulus, Roots};
+use super::product::Request;
+use super::special::{Form, Special};
+use crate::arith::kernel::backend::{Backend, Demand};
+use crate::arith::kernel::choice::Kernel;
+use crate::arith::kernel::floats::{Floats, OnFloats, Pair, Plain};
+use crate::arith::kernel::residue::Residue;
+
+/// Runs a test on every kernel's vectors, and on a stand-in for eight lanes.
+macro_rules! on_every_vector {
+    ($test:ident) => {{
+        struct Test;
+        impl OnFloats for Test {
+            type Output = ();
+
+            fn run<F: Floats>(self, zero: F) {
+                $test(zero);
+            }
+        }
+        let kernels = [Kernel::Avx512, Kernel::Avx2, Kernel::Portable];
+        kernels.into_iter().filter(|k| k.is_supported()).for_each(|kernel| kernel.on_floats(Test));
+        if !Kernel::Avx512.is_supported() {
+            $test(<Pair<Pair<Plain>>>::default());
+        }
+    }};
+}
+
+/// Signs for the digits. The first three put nearly all of a spectrum into a few points.
+const PATTERNS: [fn(usize) -> bool; 4] =
+    [|_| true, |j| j % 2 == 0, |j| j % 7 < 3, |j| j.count_ones() % 2 == 0];
+
+/// The number of this length whose digits end at these bits, and are as large as balanced ones get.
+fn extreme(ends: impl Iterator<Item = u64>, bits: u64, is_positive: fn(usize) -> bool) -> BigUint {
+    let (mut plus, mut minus) = (BigUint::one() << (bits - 1), BigUint::ZERO);
+    for (j, end) in ends.take_while(|&end| end < bits - 1).enumerate() {
+        if is_positive(j) { &mut plus } else { &mut minus }.set_bit(end - 1, true);
+    }
+    plus - minus
+}
+
+/// Squares what is stored in `a`, doubles it, and sums as many products as are allowed.
+fn check_products(backend: &dyn Backend, a: &Residue, moduli: &[BigUint]) {
+    let mut one = Residue::zeroed(a.len());
+    backend.write(&mut one, &vec![&BigUint::one(); moduli.len()], moduli);
+    let (mut square, mut doubled, mut sum) = (a.clone(), a.clone(), a.clone());
+    let (terms, copy) = (backend.extent().max_terms, a.clone());
+    backend.square(&mut square, a);
+    backend.square_and_double(&mut doubled, a, 0xff);
+    backend.dot(&mut sum, &vec![(a, &copy); terms], 0);
+    for (lane, n) in moduli.iter().enumerate() {
+        let read = |x: &Residue| backend.read(x, lane, n);
+        let (stored, square, bits) = (read(a), read(&square), n.bits());
+        assert!(&square * read(&one) % n == &stored * &stored % n, "square at {bits} bits");
+        assert!(read(&doubled) == &square * 2u32 % n, "double at {bits} bits");
+        assert!(read(&sum) == square * terms % n, "sum at {bits} bits");
+    }
+    assert!(!backend.has_slipped());
+}
+
+/// Digits as large as carries leave them, but for the last. Each of the `lanes` gets another pattern.
+fn extreme_digits<F: Floats>(
+    points: usize,
+    lanes: usize,
+    first_pattern: usize,
+    size: impl Fn(usize) -> f64,
+) -> Residue {
+    let mut a = Residue::zeroed(2 * F::LANES * points);
+    for (index, word) in a.iter_mut().enumerate() {
+        let (point, slot) = (index / (2 * F::LANES), index % (2 * F::LANES));
+        let j = slot / lanes * points + point;
+        let is_positive = PATTERNS[(first_pattern + slot % lanes) % PATTERNS.len()](j);
+        *word = (if is_positive { size(j) } else { -size(j) }).to_bits();
+    }
+    a
+}
+
+fn check_montgomery<F: Floats>(zero: F, up_to: u64) {
+    for (wide, terms) in [(false, 1), (false, 2), (true, 1), (true, 3)] {
+        let (spread, demand) = (if wide { F::LANES } else { 1 }, Demand { proved: true, terms });
+        let (mut bits, mut round) = (1000, 0);
+        while bits < up_to {
+            let format = Format::new(bits, spread, demand).unwrap();
+            bits = format.capacity() + 1;
+            // Only the longest digits of a length come near its bound.
+            let length = |bits| Format::new(bits, spread, demand).unwrap().length;
+            if length(bits) == format.length || length(bits - 1) != format.length {
+                continue;
+            }
+            let ends = (1..).map(|j| j * u64::from(format.digit_bits));
+            let mut n = extreme(ends, format.capacity(), PATTERNS[round % 3]) | BigUint::one();
+            while crate::arith::gcd(&n, &((BigUint::one() << format.bits()) + 2u32)).bits() > 1 {
+                n += 2u32;
+            }
+            let moduli = vec![n; (F::LANES / spread).min(PATTERNS.len())];
+            let borrowed: Vec<_> = moduli.iter().collect();
+            let backend = montgomery::backends(zero, &borrowed, wide, demand).unwrap().remove(0);
+            assert_eq!(backend.extent().words, 2 * F::LANES * format.length.points);
+            let (last, largest) = (format.length.digits() - 1, largest_digit(format.digit_bits));
+            let size = |j| if j == last { 1.0 } else { largest };
+            let a = extreme_digits::<F>(format.length.points, F::LANES / spread, round, size);
+            check_products(backend.as_ref(), &a, &moduli);
+            round += 1;
+        }
+    }
+}
+
+#[test]
+fn montgomery_products_are_exact_on_the_worst_digits() {
+    fn test<F: Floats>(zero: F) {
+        check_montgomery(zero, 16_000);
+    }
+    on_every_vector!(test);
+}
+
+#[test]
+#[ignore = "slow"]
+fn montgomery_products_are_exact_on_the_worst_digits_of_long_numbers() {
+    fn test<F: Floats>(zero: F) {
+        check_montgomery(zero, 300_000);
+    }
+    on_every_vector!(test);
+}
+
+fn check_weighted<F: Floats>(zero: F, factors: &[u32], up_to: u64) {
+    for (&k, is_minus) in factors.iter().flat_map(|k| [(k, false), (k, true)]) {
+        let number = |m: u64| (BigUint::from(k) << m) + 1u32 - 2 * u32::from(is_minus);
+        let length = |m: u64| Form::of(&number(m), F::LANES).map(Form::length);
+        let (mut m, mut tested) = (4000, 0);
+        while m < up_to {
+            // The last m that has this length, to within a few bits.
+            let mut step = m / 8;
+            while step > 2 {
+                if length(m + step) == length(m) && m < up_to { m += step } else { step /= 2 }
+            }
+            if let Some(form) = Form::of(&number(m), F::LANES) {
+                let ends: Vec<_> = [0].into_iter().chain(form.positions()).collect();
+                let size = |j: usize| match ends.get(j + 1) {
+                    None => 0.0,
+                    Some(&end) => {
+                        let base = f64::from(if end == m { k } else { 1 } << (end - ends[j]));
+                        base / 2.0 + 1.0
+                    }
+                };
+                let a = extreme_digits::<F>(form.length().points, 1, tested, size);
+                check_products(&Special::new(zero, form), &a, &[number(m)]);
+                tested += 1;
+            }
+            m += m / 100;
+        }
+        assert!(tested > 3 || k > 100, "{k}");
+    }
+}
+
+#[test]
+fn weighted_products_are_exact_on_the_worst_digits() {
+    fn test<F: Floats>(zero: F) {
+        check_weighted(zero, &[1, 3, 63, 1023], 20_000);
+    }
+    on_every_vector!(test);
+}
+
+#[test]
+#[ignore = "slow"]
+fn weighted_products_are_exact_on_the_worst_digits_of_long_numbers() {
+    fn test<F: Floats>(zero: F) {
+        check_weighted(zero, &[1, 5], 1 << 20);
+    }
+    on_every_vector!(test);
+}
+
+#[test]
+fn long_products_are_exact_on_the_worst_digits() {
+    fn test<F: Floats>(zero: F) {
+        fn request(factor: &BigUint) -> Request<'_> {
+            Request { factor, other_bits: factor.bits(), wrap_bits: 2 * factor.bits() }
+        }
+        let (mut bits, mut round) = (300, 0);
+        while bits < 400_000 {
+            let (length, digit_bits) = request(&(BigUint::one() << bits)).format(F::LANES);
+            bits = length.digits() as u64 * u64::from(digit_bits) / 2 - 1;
+            let ends = (1..).map(|j| j * u64::from(digit_bits));
+            let x = extreme(ends, bits, PATTERNS[round % PATTERNS.len()]);
+            assert!(request(&x).run(zero).times(&x) == &x * &x, "{bits} bits");
+            bits += if bits < 30_000 { 1 } else { bits / 2 };
+            round += 1;
+        }
+    }
+    on_every_vector!(test);
+}
+
+/// The bound must hold with room to spare, and the usual error must be what a search takes it to be.
+#[test]
+fn rounding_errors_are_as_large_as_expected() {
+    fn test<F: Floats>(zero: F) {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (points, spread) in [48, 56, 64, 80, 240, 576, 1024]
+            .into_iter()
+            .flat_map(|points| [(points, 1), (points, F::LANES)])
+        {
+            let exactly = |length: Length| (length.points == points).then_some(());
+            let length = Length::cheapest(spread, points, exactly).unwrap().0;
+            let transform = Transform::shared(length, Modulus::PlusOne);
+            let mut errors = Vec::new();
+            while errors.len() < 10_000 {
+                let mut random = || {
+                    let mut digits = vec![Complex { re: zero, im: zero }; points];
+                    Complex::doubles_mut(&mut digits)
+                        .fill_with(|| rng.i32(-1 << 17..1 << 17).into());
+                    digits
+                };
+                let (mut a, mut b) = (random(), random());
+                transform.forward(&mut b, None);
+                transform.multiply(&mut a, &b);
+                let results = Complex::doubles(&a).iter().map(|x| x * transform.unscale()[0]);
+                errors.extend(results.map(|x| (x - x.round()).abs() / (1u64 << 34) as f64));
+            }
+            let variance = errors.iter().map(|e| e * e).sum::<f64>() / errors.len() as f64;
+            let ratio = 3.0 * variance.sqrt() / length.usual_error();
+            assert!((0.7..1.15).contains(&ratio), "{ratio} for {length:?}");
+            let worst = errors.into_iter().fold(0.0, f64::max);
+            assert!(worst < length.worst_error(1) * length.digits() as f64 / 3.0 / 10.0);
+        }
+    }
+    on_every_vector!(test);
+}
+
+#[test]
+fn roots_of_unity_are_rounded_correctly() {
+    for count in [24, 120, 3 << 20] {
+        let roots = Roots::new(Modulus::PlusTwo, count);
+        let half_root = std::f64::consts::FRAC_1_SQRT_2;
+        assert_eq!(roots.of_unity(count / 8), [half_root, half_root]);
+        assert_eq!(roots.of_unity(count / 12 * 7), [-(0.75f64.sqrt()), -0.5]);
+        let [there, back] = roots.twiddles(5, count, roots.sizes(count));
+        assert_eq!([there[1], back[1]], [std::f64::consts::SQRT_2, half_root]);
+    }
+}
