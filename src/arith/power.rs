@@ -115,17 +115,24 @@ impl Ring {
         k: &BigUint,
         stop: &Stop,
     ) -> Result<Residue, Stopped> {
+        let sizes: Vec<_> = bases.iter().map(|base| base.unsigned_abs()).collect();
         let mut x = self.constant(1);
         for bit in (0..k.bits()).rev() {
             stop.check()?;
             x = self.square(&x);
             if k.bit(bit) {
                 // A ring that cannot scale says so at the first bit.
-                let Some(scaled) = self.scale(&x, bases) else {
+                let Some(scaled) = self.scale(&x, &sizes) else {
                     return self.pow_all(&self.import_small(bases), k, stop);
                 };
                 x = scaled;
             }
+        }
+        if k.bit(0) {
+            let negative =
+                bases.iter().rev().fold(0, |lanes, &base| 2 * lanes + u8::from(base < 0));
+            let mut negated = self.negate(&x);
+            self.swap(negative, &mut x, &mut negated);
         }
         Ok(x)
     }

@@ -178,9 +178,9 @@ impl Ring {
         out
     }
 
-    /// Each lane times its factor, if these are below 2²⁰ in size and that is much cheaper than a product.
-    pub(super) fn scale(&self, a: &Residue, factors: &[i32]) -> Option<Residue> {
-        let mut scaled = factors.iter().all(|factor| factor.unsigned_abs() < 1 << 20);
+    /// Each lane times its factor, if these are below 2²⁰ and that is much cheaper than a product.
+    pub(super) fn scale(&self, a: &Residue, factors: &[u32]) -> Option<Residue> {
+        let mut scaled = factors.iter().all(|factor| *factor < 1 << 20);
         let mut out = Residue::stale(a.len());
         self.each(|backend, words, first| {
             scaled = scaled && backend.scale(&mut out[words.clone()], &a[words], &factors[first..]);

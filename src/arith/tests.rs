@@ -82,8 +82,10 @@ fn check_operations(rng: &mut fastrand::Rng, moduli: &[BigUint]) {
             expect("double", &ring.square(&doubled), |a, b, _| (a + b).pow(4) * 4u32);
             let (p, q) = (ring.prepare(&x), ring.prepare(&y));
             expect("prepared", &ring.dot_prepared(&[(&p, &q); 3]), |a, b, _| a * b * 3u32);
-            if let Some(scaled) = ring.scale(&sum, &[1 - (1 << 20); LANES][..moduli.len()]) {
-                expect("scale", &ring.negate(&scaled), |a, b, _| (a + b) * ((1u32 << 20) - 1));
+            if let Some(scaled) = ring.scale(&sum, &[(1 << 20) - 1; LANES][..moduli.len()]) {
+                expect("scale", &ring.square(&scaled), |a, b, _| {
+                    ((a + b) * ((1u32 << 20) - 1)).pow(2)
+                });
             }
 
             let (mut x, mut y) = (x, y);
@@ -146,7 +148,7 @@ fn no_length_is_too_long_for_the_transforms() {
     let n = without_small_primes(random(&mut rng, 200_000) | BigUint::one());
     let (a, ring) = (random(&mut rng, 199_000), Ring::new(&[&n]));
     let x = ring.import(&[&a]);
-    assert!(ring.scale(&x, &[3]).is_some(), "only transforms scale");
+    assert!(ring.scale(&x, &[3]).is_some(), "of the rings for one number, only transforms scale");
     assert!(ring.export(&ring.square(&x))[0] == &a * &a % n);
 }
 
@@ -261,6 +263,22 @@ fn powers_agree() {
                 assert_eq!(ring.export(&power), want(&|i| bases[i].clone(), &k), "{name}");
                 let power = ring.pow_of_two(&k, stop).unwrap();
                 assert_eq!(ring.export(&power), want(&|_| 2u32.into(), &k), "{name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn powers_of_small_numbers_agree() {
+    let mut rng = fastrand::Rng::with_seed(15);
+    let bases = [-1, 0, 1, -3, 8, 1 - (1 << 20), (1 << 20) - 1, 1009];
+    for bits in [40, 51 * 2 - 3, 51 * 3 - 4, 52 * 3 - 3, 52 * 4 - 4, 700] {
+        for n in [all_ones(bits), random(&mut rng, bits) | BigUint::one()] {
+            let (n, k) = (without_small_primes(n), random(&mut rng, 90));
+            let want = bases.map(|base| modulo(&base.into(), &n).modpow(&k, &n));
+            for (name, ring) in rings(&vec![n; LANES]) {
+                let powers = ring.pow_of_small(&bases, &k, &Stop::NEVER).unwrap();
+                assert_eq!(ring.export(&powers), want, "{name}");
             }
         }
     }

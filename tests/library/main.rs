@@ -2,6 +2,7 @@
 
 #![cfg(feature = "prover")]
 
+mod awkward;
 mod checkpoint_property;
 mod checkpoints;
 mod construction;

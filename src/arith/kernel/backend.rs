@@ -44,9 +44,9 @@ pub(in crate::arith) trait Backend {
     /// The sum of the products, whose operands start at word `at` of each residue.
     fn dot(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize);
 
-    /// Multiplies each lane by its factor, below 2²⁰ in size, if that costs much less than a product.
+    /// Multiplies each lane by its factor, below 2²⁰, if that costs much less than a product.
     /// Tells whether it did.
-    fn scale(&self, _out: &mut [u64], _a: &[u64], _factors: &[i32]) -> bool {
+    fn scale(&self, _out: &mut [u64], _a: &[u64], _factors: &[u32]) -> bool {
         false
     }
 

@@ -104,3 +104,14 @@ impl Kernel {
         work.run(Plain::default())
     }
 }
+
+/// Lets a processor without AVX-512 test the code for eight lanes.
+#[cfg(test)]
+pub(super) fn on_stand_in_for_eight<W: OnFloats>(work: W) -> Option<W::Output> {
+    #[cfg(target_arch = "x86_64")]
+    if Eight::detect().is_none() {
+        return <super::floats::Pair<Four>>::detect().map(|zero| work.run(zero));
+    }
+    drop(work);
+    None
+}

@@ -152,10 +152,9 @@ fn schoolbook<V: Vector>(moduli: &[&BigUint], shape: Shape) -> Option<Backends> 
 }
 
 /// Every way in which this processor can hold these moduli, each with a name for messages. Stand-ins
-/// cover what it lacks: IFMA's two instructions in software, and eight lanes of plain doubles.
+/// cover what it lacks: IFMA's two instructions in software, and eight lanes in two vectors.
 #[cfg(test)]
 pub(in crate::arith) fn every_backend(moduli: &[&BigUint]) -> Vec<(String, Backends)> {
-    use super::floats::{Pair, Plain};
     use Shape::*;
 
     let demand = Demand { proved: true, terms: 2 };
@@ -167,9 +166,8 @@ pub(in crate::arith) fn every_backend(moduli: &[&BigUint]) -> Vec<(String, Backe
         for kernel in Kernel::ALL.into_iter().filter(|kernel| kernel.is_supported()) {
             all.push((format!("{kernel:?} {shape:?}"), kernel.shaped(moduli, shape, demand)));
         }
-        let eight = <Pair<Pair<Plain>>>::detect().filter(|_| !Kernel::Avx512.is_supported());
-        let on_eight = eight.and_then(|zero| Transformed { moduli, shape, demand }.run(zero));
-        all.push((format!("eight plain doubles {shape:?}"), on_eight));
+        let on_eight = super::choice::on_stand_in_for_eight(Transformed { moduli, shape, demand });
+        all.push((format!("two AVX2 vectors {shape:?}"), on_eight.flatten()));
         #[cfg(target_arch = "x86_64")]
         if Kernel::Avx512.is_supported() && matches!(shape, Lanes | Wide) {
             all.push((

@@ -42,6 +42,9 @@ const STEP_COST: f32 = 1.6;
 /// The score of a cofactor modulo which all the smallest signed primes are squares, in units of log₂ B.
 const SQUARES_BONUS: f32 = 0.6;
 
+/// Up to this d, a smaller invariant takes longer to evaluate than it saves.
+const SHORT_POLYNOMIALS: u32 = 1000;
+
 /// The check of a curve.
 const CURVE_CHECK: f32 = 14.0;
 /// Choosing a twist by multiplying a point. Few curves need that, so those rarely fill the lanes.
@@ -81,6 +84,8 @@ pub struct CostModel {
     /// How much of the schoolbook's cost for a sum of products is left, on the transforms.
     term_cost: f32,
     cubics_have_formula: bool,
+    /// Up to this d, a tower for γ₃ usually costs less than a twist by a point.
+    largest_plain: u32,
 }
 
 impl CostModel {
@@ -129,6 +134,7 @@ impl CostModel {
             test_microseconds,
             term_cost: if transforms < schoolbook { 0.15 } else { 1.0 },
             cubics_have_formula,
+            largest_plain: (20_000.0 + 3000.0 * test_microseconds.sqrt()) as u32,
         }
     }
 
@@ -146,7 +152,7 @@ impl CostModel {
     /// The price of a good discriminant just above the limit: three primes, and few classes.
     pub fn best_price_beyond(&self, limit: u32) -> f32 {
         let h = (((limit as f32).sqrt() / 2.5) as u32).max(4);
-        self.order_price(8.0 / h as f32, 6.0 + self.tower(limit + 3, h))
+        self.order_price(8.0 / h as f32, 6.0 + self.tower(limit, h, Invariant::CubeRoot))
     }
 
     /// From this price for an order, it is cheaper to repeat the step before and take another prime
@@ -192,12 +198,22 @@ impl CostModel {
         (if plus { 12.0 } else { 4.0 }) - CURVE_CHECK
     }
 
+    /// The smallest invariant, unless that makes the twist cost more than it saves on the polynomial.
+    pub fn invariant(&self, d: u32) -> Invariant {
+        let largest_plain = if d % 8 == 4 { SHORT_POLYNOMIALS } else { self.largest_plain };
+        if d <= largest_plain { Invariant::plain(d) } else { Invariant::smallest(d) }
+    }
+
     /// Building a curve for the discriminant −d with class number h.
     pub fn curve(&self, d: u32, h: u32) -> f32 {
         if d <= 4 {
             return 4.0;
         }
-        let mut cost = 1.5 * h.trailing_zeros() as f32 + self.tower(d, h);
+        let mut cost = 1.5 * h.trailing_zeros() as f32 + self.tower(d, h, self.invariant(d));
+        // For d ≡ 4 (mod 8) that depends on the trace, and half of them are spared.
+        if d % 8 != 4 && d > self.largest_plain {
+            cost += if self.invariant(d) == Invariant::SquareRoot { 0.0 } else { TWIST_BY_POINT };
+        }
         let (mut odd, mut prime) = (h >> h.trailing_zeros(), 3);
         while odd > 1 {
             if prime * prime > odd {
@@ -219,14 +235,14 @@ impl CostModel {
             return 5.0;
         }
         let degree = degree as f32;
-        2.2 * (self.term_cost * degree * degree + 3.3 * degree)
+        2.8 * (self.term_cost * degree * degree + 3.3 * degree)
     }
 
-    fn tower(&self, d: u32, h: u32) -> f32 {
+    fn tower(&self, d: u32, h: u32, invariant: Invariant) -> f32 {
         let (h, root) = (h as f32, (d as f32).sqrt());
         let height_of_j = 3.4 * (root + 1.3 * h * log2(root / 2.0));
-        let limbs = height_of_j * Invariant::of(d).relative_height() / 64.0 + 1.0;
-        let product_microseconds = 0.1 + (0.0008 * limbs).min(0.075) * limbs;
+        let limbs = height_of_j * invariant.relative_height() / 64.0 + 1.0;
+        let product_microseconds = 0.2 + (0.0009 * limbs).min(0.075) * limbs;
         (250.0 + 110.0 * h + 0.5 * h * h) * product_microseconds / self.test_microseconds
     }
 }

@@ -3,11 +3,13 @@
 //! A point needs no square root: for L = x³ + Ax + B, the point (xL, L²) lies on y² = x³ + AL²x + BL³,
 //! which is the curve itself if L is a square and its twist if not. So choosing x chooses the order.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::invariant::j_invariant;
+use super::cost::CostModel;
+use super::invariant::Invariant;
 use super::orders::traces;
 use super::roots::invariants;
 use super::tower::ClassField;
@@ -23,23 +25,39 @@ use crate::verify::ecpp::check_congruences;
 /// How many abscissas are tried. Each suits with probability about 1/2.
 const MAX_TRIES: u32 = 400;
 
+/// A class invariant modulo n.
+type Root = (Invariant, BigUint);
+
 /// The curve of each link, or `None` where it could not be built.
 pub(in crate::prove) fn curves(
     links: &[Link],
     workers: &Workers,
 ) -> Result<Vec<Option<Curve>>, Stopped> {
+    curves_by(|link| CostModel::new(link.n.bits(), 1, true).invariant(link.d), links, workers)
+}
+
+pub(super) fn curves_by(
+    invariant: impl Fn(&Link) -> Invariant,
+    links: &[Link],
+    workers: &Workers,
+) -> Result<Vec<Option<Curve>>, Stopped> {
     let bits = links.iter().map(|link| link.n.bits()).max().unwrap_or(0);
     let (special, general): (Vec<_>, Vec<_>) = (0..links.len()).partition(|&i| links[i].d <= 4);
-    let discriminants: Vec<_> =
-        general.iter().map(|&i| links[i].d).collect::<BTreeSet<_>>().into_iter().rev().collect();
-    let towers = workers.run(bits, discriminants.iter().map(|&d| ClassField(d)).collect())?;
-    let tower_of = |i: usize| towers[discriminants.iter().position(|&d| d == links[i].d)?].clone();
-    let (general, steps): (Vec<_>, _) =
-        general.into_iter().filter_map(|i| Some((i, (&links[i].n, tower_of(i)?)))).unzip();
-    let roots = general.into_iter().zip(invariants(steps, workers)?);
-    let (by_point, by_formula): (Vec<_>, Vec<_>) = roots
-        .filter(|(_, root)| root.is_some())
-        .partition(|&(i, _)| twist::needs_point(links[i].d, &links[i].trace()));
+    let field = |i: usize| ClassField(links[i].d, invariant(&links[i]));
+    // The largest go first, so that no worker is left with one at the end.
+    let fields: Vec<_> =
+        BTreeSet::from_iter(general.iter().map(|&i| field(i))).into_iter().rev().collect();
+    let towers: BTreeMap<_, _> = fields.iter().zip(workers.run(bits, fields.clone())?).collect();
+    let built: Vec<_> =
+        general.into_iter().filter_map(|i| Some((i, towers[&field(i)].clone()?))).collect();
+    let steps = built.iter().map(|(i, tower)| (&links[*i].n, Arc::clone(tower))).collect();
+    let roots = built.iter().zip(invariants(steps, workers)?);
+    let roots = roots.filter_map(|((i, tower), root)| Some((*i, (tower.invariant, root?))));
+    let (mut by_point, mut by_formula) = (Vec::new(), Vec::new());
+    for (i, root) in roots {
+        let needs_point = twist::needs_point(links[i].d, root.0, &links[i].trace());
+        if needs_point { &mut by_point } else { &mut by_formula }.push((i, Some(root)));
+    }
 
     let mut groups = batches(by_point, |&(i, _)| links[i].n.bits());
     groups.extend(special.into_iter().map(|i| (i, None)).chain(by_formula).map(|one| vec![one]));
@@ -57,7 +75,7 @@ pub(in crate::prove) fn curves(
 
 /// A link with its class invariant, of which d = 3 and 4 need none; or one for each lane that tries a point.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(in crate::prove) struct Twists(Vec<(Link, Option<BigUint>)>);
+pub(in crate::prove) struct Twists(Vec<(Link, Option<Root>)>);
 
 impl Job for Twists {
     type Output = Vec<Option<Curve>>;
@@ -73,12 +91,14 @@ impl Job for Twists {
         let js: Vec<_> = self
             .0
             .iter()
-            .filter_map(|(link, root)| Some(j_invariant(link.d, root.as_ref()?, &link.n)))
+            .filter_map(|(link, root)| {
+                root.as_ref().map(|(invariant, root)| invariant.j_invariant(link.d, root, &link.n))
+            })
             .collect();
         let models: Vec<_> =
             self.0.iter().zip(&js).map(|((link, _), j)| Model::of(link, j)).collect();
-        if let [(link, Some(root))] = &self.0[..]
-            && let Some(symbol) = twist::by_formula(link, root, &js[0], stop)?
+        if let [(link, Some((invariant, root)))] = &self.0[..]
+            && let Some(symbol) = twist::by_formula(link, (*invariant, root), &js[0], stop)?
         {
             return Ok(vec![models[0].point_on(symbol, stop)?]);
         }

@@ -10,6 +10,7 @@ use num_traits::One;
 
 use super::cost::{CostModel, TWIST_BY_POINT};
 use super::discriminants::{Discriminant, Pool};
+use super::invariant::Invariant;
 use super::orders::{Cofactors, Cornacchia, Radicals, SmoothParts, orders};
 use super::split::cubics_have_formula;
 use super::twist::needs_point;
@@ -209,7 +210,8 @@ impl<'a> Descent<'a> {
         let solutions = self.workers.run(self.n.bits(), jobs)?.into_iter().flatten();
         for (&Discriminant { d, curve_cost, .. }, traces) in discriminants.iter().zip(solutions) {
             self.traces.extend(traces.into_iter().map(|t| {
-                let twist_cost = if needs_point(d, &t) { TWIST_BY_POINT } else { 0.0 };
+                let twist_cost =
+                    if needs_point(d, Invariant::plain(d), &t) { TWIST_BY_POINT } else { 0.0 };
                 Trace { t, group: Group::Curve { d }, cost: curve_cost + twist_cost }
             }));
         }

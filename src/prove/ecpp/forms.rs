@@ -1,4 +1,4 @@
-//! The class group of a fundamental discriminant, as reduced quadratic forms ax² + bxy + cy².
+//! The class group of a fundamental discriminant, or of four times an odd one, as reduced quadratic forms ax² + bxy + cy².
 
 use std::collections::HashSet;
 
@@ -101,7 +101,7 @@ fn reduced_forms(d: i64) -> Vec<Form> {
             (d % 2..=a).step_by(2).filter(|b| ((b * b + d) as u32).is_multiple_of(4 * a as u32))
         {
             let form = Form { a, b, c: (b * b + d) / (4 * a) };
-            if form.c >= a {
+            if form.c >= a && (a | b | form.c) % 2 == 1 {
                 forms.push(form);
                 forms.extend(Some(form.inverse()).filter(|inverse| *inverse != form));
             }

@@ -21,6 +21,8 @@ mod split;
 mod tests;
 mod tower;
 mod twist;
+mod values;
+mod weber;
 
 use num_bigint::BigUint;
 

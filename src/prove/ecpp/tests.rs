@@ -1,10 +1,11 @@
 use num_bigint::BigUint;
 
+use super::Link;
 use super::class_numbers::class_numbers;
+use super::curve::curves_by;
 use super::forms::ClassGroup;
-use super::invariant::j_invariant;
+use super::invariant::Invariant;
 use super::tower::ClassField;
-use super::{Link, curves};
 use crate::arith::word;
 use crate::certificate::{Proof, Step};
 use crate::control::Stop;
@@ -46,9 +47,9 @@ fn class_numbers_match_the_groups_and_the_literature() {
 #[test]
 fn known_invariants_come_out() {
     let n = (BigUint::from(1u32) << 127) - 1u32;
-    let tower = |d| ClassField(d).run(&Stop::NEVER).unwrap().unwrap();
+    let tower = |d| ClassField(d, Invariant::plain(d)).run(&Stop::NEVER).unwrap().unwrap();
     // For d = 163, j = −640320³; for d = 20, j is a root of X² − 1264000·X − 681472000.
-    let j = j_invariant(163, &tower(163).first_sum(&n), &n);
+    let j = Invariant::SquareRoot.j_invariant(163, &tower(163).first_sum(&n), &n);
     assert_eq!(j, &n - 640_320u64.pow(3));
     // The cube roots of those are 50 ± 26√5.
     let twenty = tower(20);
@@ -66,7 +67,9 @@ fn every_discriminant_gives_a_curve_of_the_promised_order() {
         .flat_map(|d| (1..80).map(move |v| link(d, 1001 * v)));
     let links: Vec<_> = special.chain(general).chain(twists).collect();
     let workers = Workers::default();
-    for (link, curve) in links.iter().zip(curves(&links, &workers).unwrap()) {
+    let built = [Invariant::plain, Invariant::smallest]
+        .map(|invariant| curves_by(|link| invariant(link.d), &links, &workers).unwrap());
+    for (link, curve) in links.iter().cycle().zip(built.concat()) {
         assert!(link.is_consistent());
         let step = Step {
             n: link.n.clone(),
@@ -79,6 +82,16 @@ fn every_discriminant_gives_a_curve_of_the_promised_order() {
 #[test]
 fn the_precision_suffices_for_large_discriminants() {
     for d in [1_000_132, 1_000_147, 1_000_168] {
-        assert!(ClassField(d).run(&Stop::NEVER).unwrap().is_some(), "d = {d}");
+        let tower = ClassField(d, Invariant::plain(d)).run(&Stop::NEVER).unwrap();
+        assert!(tower.is_some(), "d = {d}");
+    }
+}
+
+/// A tower that fails falls back to the plain invariant, which must not hide a wrong conjugate.
+#[test]
+fn large_discriminants_get_towers_of_their_smallest_invariants() {
+    for d in fundamental(50_000..50_150).chain([1_000_132, 1_000_168]) {
+        let tower = ClassField(d, Invariant::smallest(d)).run(&Stop::NEVER).unwrap().unwrap();
+        assert_eq!(tower.invariant, Invariant::smallest(d), "d = {d}");
     }
 }

@@ -6,14 +6,15 @@
 //! coefficients too. Then V is treated in the same way. So a root modulo n costs one small equation
 //! for each prime of h, in place of one of degree h.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use num_bigint::{BigInt, BigUint};
 
 use super::fixed::{Complex, times};
 use super::forms::ClassGroup;
-use super::invariant::{Values, log_bound};
+use super::invariant::Invariant;
+use super::values::{Values, log_bound};
 use crate::arith::{inverse, modulo};
 use crate::control::{Stop, Stopped};
 use crate::prove::Phase;
@@ -29,7 +30,7 @@ type Polynomial = Vec<BigInt>;
 #[derive(Debug)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::prove) struct Tower {
-    d: u32,
+    pub(super) invariant: Invariant,
     /// The sum of all values, which is the θ of the first level.
     trace: BigInt,
     /// In the order in which they are solved. A root of each is the θ of the next.
@@ -69,9 +70,10 @@ impl Tower {
     }
 }
 
-/// Computes the tower of −d.
+/// Computes the tower of −d: for this invariant if it has one, and else for the plain one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(in crate::prove) struct ClassField(pub(super) u32);
+pub(in crate::prove) struct ClassField(pub(super) u32, pub(super) Invariant);
 
 impl Job for ClassField {
     /// `None` if the coefficients do not come out as integers.
@@ -79,29 +81,35 @@ impl Job for ClassField {
     const PHASE: Phase = Phase::ClassPolynomials;
 
     fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
-        static CACHE: Mutex<Vec<Arc<Tower>>> = Mutex::new(Vec::new());
+        static CACHE: Mutex<Vec<(ClassField, Arc<Tower>)>> = Mutex::new(Vec::new());
         let cache = || CACHE.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(tower) = cache().iter().find(|tower| tower.d == self.0) {
+        if let Some((_, tower)) = cache().iter().find(|(field, _)| *field == self) {
             return Ok(Some(Arc::clone(tower)));
         }
-        let tower = build(self.0, stop)?.map(Arc::new);
-        cache().extend(tower.clone().filter(|_| self.0 <= CACHED_UP_TO));
+        let Self(d, invariant) = self;
+        let tower = match build(d, invariant, stop)? {
+            None if invariant != Invariant::plain(d) => build(d, Invariant::plain(d), stop)?,
+            tower => tower,
+        };
+        let tower = tower.map(Arc::new);
+        cache().extend(tower.clone().filter(|_| d <= CACHED_UP_TO).map(|tower| (self, tower)));
         Ok(tower)
     }
 }
 
-fn build(d: u32, stop: &Stop) -> Result<Option<Tower>, Stopped> {
+fn build(d: u32, invariant: Invariant, stop: &Stop) -> Result<Option<Tower>, Stopped> {
+    let d = invariant.order(d);
     let group = ClassGroup::new(d);
-    let bits = coefficient_bits(d, &group) + GUARD_BITS;
+    let bits = coefficient_bits(invariant, d, &group) + GUARD_BITS;
     let index_of: HashMap<_, _> = group.forms.iter().zip(0..).collect();
     // Inverse classes have conjugate values, and so have the cosets that they lie in.
     let mut conjugate: Vec<usize> =
         group.forms.iter().map(|form| index_of[&form.inverse()]).collect();
-    let invariant = Values::new(d, bits);
+    let function = Values::new(invariant, d, bits);
     let mut values: Vec<Complex> = Vec::new();
     for (&form, &conjugate) in group.forms.iter().zip(&conjugate) {
         stop.check()?;
-        values.push(values.get(conjugate).map_or_else(|| invariant.at(form), Complex::conjugate));
+        values.push(values.get(conjugate).map_or_else(|| function.at(form), Complex::conjugate));
     }
     let mut levels = Vec::new();
     for &degree in &group.steps {
@@ -109,16 +117,27 @@ fn build(d: u32, stop: &Stop) -> Result<Option<Tower>, Stopped> {
         let Some(level) = level(&values, &conjugate, bits, stop)? else { return Ok(None) };
         levels.insert(0, level);
         values = values.chunks(degree).map(sum).collect();
+        if !are_distinct(&values, bits) {
+            return Ok(None);
+        }
     }
-    Ok(round(&values[0].re, bits).map(|trace| Tower { d, trace, levels }))
+    Ok(round(&values[0].re, bits).map(|trace| Tower { invariant, trace, levels }))
+}
+
+/// Short invariants may give two cosets one sum, which then cannot stand for its coset.
+fn are_distinct(sums: &[Complex], bits: u64) -> bool {
+    // The offset keeps whole numbers away from where the truncation jumps.
+    let rough = |x: &BigInt| (x + (BigInt::from(11) << (bits - 25))) >> (bits - 20);
+    let rough: HashSet<_> = sums.iter().map(|sum| (rough(&sum.re), rough(&sum.im))).collect();
+    rough.len() == sums.len()
 }
 
 /// The largest coefficients multiply the sums of all cosets but one by the product of that one.
-fn coefficient_bits(d: u32, group: &ClassGroup) -> u64 {
+fn coefficient_bits(invariant: Invariant, d: u32, group: &ClassGroup) -> u64 {
     let degree = group.steps.first().copied().unwrap_or(1);
     let (mut sums, mut widest) = (0.0, 0f64);
     for coset in group.forms.chunks(degree) {
-        let logs = coset.iter().map(|&form| log_bound(d, form));
+        let logs = coset.iter().map(|&form| log_bound(invariant, d, form));
         let largest = logs.clone().fold(0.0, f64::max);
         sums += largest + logs.clone().map(|log| (log - largest).exp2()).sum::<f64>().log2();
         widest = widest.max(logs.sum::<f64>() - largest);

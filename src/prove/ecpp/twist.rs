@@ -12,26 +12,31 @@ use super::invariant::Invariant;
 use crate::arith::{jacobi, low_word, pow_mod};
 use crate::control::{Stop, Stopped};
 
-/// With d ≡ 4 (mod 8) and an odd v, π and −π act alike on the 4-torsion.
-pub(super) fn needs_point(d: u32, t: &BigUint) -> bool {
-    d > 4 && d % 8 == 4 && low_word(t).is_multiple_of(4)
+/// Whether only multiplying a point tells the twist. With d ≡ 4 (mod 8) and an odd v, π and −π act alike
+/// on the 4-torsion. Any other d needs the sign of γ₃.
+pub(super) fn needs_point(d: u32, invariant: Invariant, t: &BigUint) -> bool {
+    match d % 8 {
+        _ if d <= 4 => false,
+        4 => low_word(t).is_multiple_of(4),
+        _ => invariant != Invariant::SquareRoot,
+    }
 }
 
 /// 1 if y² = x³ + 3j(1728 − j)x + 2j(1728 − j)² has the link's order, and −1 if its twist has.
 /// `root` is the class invariant modulo n from which j came.
 pub(super) fn by_formula(
     link: &Link,
-    root: &BigUint,
+    (invariant, root): (Invariant, &BigUint),
     j: &BigUint,
     stop: &Stop,
 ) -> Result<Option<i8>, Stopped> {
     let Link { n, d, s, q } = link;
-    let Some((t, v)) = link.norm_equation().filter(|(t, _)| !needs_point(*d, t)) else {
+    let Some((t, v)) = link.norm_equation().filter(|(t, _)| !needs_point(*d, invariant, t)) else {
         return Ok(None);
     };
     // The sign for the order n + 1 − t. Only low bits count in the rule for π.
     let (low_t, low_v) = ((low_word(&t) % 32) as i64, (low_word(&v) % 32) as i64);
-    let sign = if Invariant::of(*d) == Invariant::SquareRoot {
+    let sign = if invariant == Invariant::SquareRoot {
         // Modulo π, √−d is −t/v, which turns the invariant into γ₃.
         jacobi(&(t * v * root % n * j * 6u32), n) * sign_of_frobenius(low_t, low_v, (*d).into())
     } else {

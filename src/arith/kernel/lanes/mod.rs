@@ -23,6 +23,9 @@ pub(super) struct Lanes<V> {
     twice_n: Residue,
     /// R − 2n, which subtracts 2n by an addition.
     minus_twice_n: Residue,
+    /// R − n, and 1 over the [`leading`](Self::leading) limbs of each n unless one has too few bits there.
+    minus_n: Residue,
+    reciprocals: Option<Vec<f64>>,
     /// [`unbias`](Self::unbias) of each column.
     unbias: Vec<u64>,
     columns: RefCell<Residue>,
@@ -36,6 +39,7 @@ impl<V: Vector> Lanes<V> {
         assert!(V::is_supported() && layout.lanes == V::LANES);
         let zeros = || Residue::zeroed(layout.words());
         let (mut n, mut twice_n, mut minus_twice_n) = (zeros(), zeros(), zeros());
+        let mut minus_n = zeros();
         let mut inverse = Residue::zeroed(V::BLOCK * V::LANES);
         for (lane, modulus) in moduli.iter().enumerate() {
             layout.write(&mut n, lane, modulus);
@@ -44,6 +48,7 @@ impl<V: Vector> Lanes<V> {
             for at in (lane..n.len()).step_by(V::LANES) {
                 twice_n[at] = (n[at] << 1 | shifted_in) & V::MASK;
                 minus_twice_n[at] = (twice_n[at] ^ V::MASK) + u64::from(at == lane);
+                minus_n[at] = (n[at] ^ V::MASK) + u64::from(at == lane);
                 shifted_in = n[at] >> (V::BITS - 1);
             }
             // The limbs of −1/n are the quotients of a reduction of 1.
@@ -59,6 +64,11 @@ impl<V: Vector> Lanes<V> {
                 inverse[i * V::LANES + lane] = quotient;
             }
         }
+        let reciprocal = |lane: usize| {
+            let leading = (layout.limbs > 1).then(|| Self::leading(&n, lane))?;
+            (leading > f64::from(1u32 << 30)).then(|| 1.0 / leading)
+        };
+        let reciprocals = (0..moduli.len()).map(reciprocal).collect();
         for row in n.chunks_exact_mut(V::LANES).chain(inverse.chunks_exact_mut(V::LANES)) {
             let row = Rows::<V>::of_mut(row, 1);
             // SAFETY: the instruction set is present, and there is one row.
@@ -78,7 +88,15 @@ impl<V: Vector> Lanes<V> {
             inverse,
             twice_n,
             minus_twice_n,
+            minus_n,
+            reciprocals,
         }
+    }
+
+    /// The number in the top two limbs of a lane.
+    fn leading(words: &[u64], lane: usize) -> f64 {
+        let limb = |from_top: usize| words[words.len() - from_top * V::LANES + lane] as i64 as f64;
+        limb(1) * (1u64 << V::BITS) as f64 + limb(2)
     }
 
     fn rows(&self, words: &[u64]) -> Rows<V> {
@@ -178,6 +196,41 @@ impl<V: Vector> Backend for Lanes<V> {
 
     fn dot(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
         self.write_dot(out, pairs, at);
+    }
+
+    /// Subtracts the multiple of n that the leading limbs suggest, or one less.
+    fn scale(&self, out: &mut [u64], a: &[u64], factors: &[u32]) -> bool {
+        let Some(reciprocals) = &self.reciprocals else { return false };
+        let (mut multipliers, mut quotients) = ([0; 8], [0; 8]);
+        for (lane, (&factor, reciprocal)) in factors.iter().zip(reciprocals).enumerate() {
+            let quotient = f64::from(factor) * Self::leading(a, lane) * reciprocal;
+            multipliers[lane] = factor.into();
+            quotients[lane] = (quotient - 0.5) as i64 as u64;
+        }
+        let (out, a, minus_n) = (self.rows_mut(out), self.rows(a), self.rows(&self.minus_n));
+        // SAFETY: `new` checked the instruction set, and `Rows` the lengths.
+        unsafe {
+            V::enabled(
+                #[inline(always)]
+                move || {
+                    let [factor, quotient] = [multipliers, quotients];
+                    let factor = V::load(factor.as_ptr()).operand();
+                    let quotient = V::load(quotient.as_ptr()).operand();
+                    let unbias = V::splat(V::LOW_BIAS.wrapping_mul(2).wrapping_neg());
+                    let next = unbias.add(V::splat(V::HIGH_BIAS.wrapping_mul(2).wrapping_neg()));
+                    let (mut column, mut carry) = (unbias, V::splat(0));
+                    for i in 0..self.layout.limbs {
+                        let (low, high) = V::mul_add(a.get(i).operand(), factor, column, next);
+                        let (low, high) = V::mul_add(minus_n.get(i).operand(), quotient, low, high);
+                        let sum = low.add(carry);
+                        out.set(i, sum.and(V::splat(V::MASK)));
+                        carry = sum.carry();
+                        column = high;
+                    }
+                },
+            );
+        }
+        true
     }
 
     fn unscale(&self, a: &mut [u64]) {

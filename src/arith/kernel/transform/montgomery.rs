@@ -273,7 +273,7 @@ impl<F: Floats> Backend for Montgomery<F> {
         self.combine(out, (self.zero.splat(1.0), a), (-1.0, b));
     }
 
-    fn scale(&self, out: &mut [u64], a: &[u64], factors: &[i32]) -> bool {
+    fn scale(&self, out: &mut [u64], a: &[u64], factors: &[u32]) -> bool {
         let factor = |lane: usize| factors.get(lane / self.format.length.spread).map_or(0, |&f| f);
         self.combine(out, (self.zero.with_lanes(|lane| factor(lane).into()), a), (0.0, a));
         true

@@ -241,7 +241,7 @@ impl<F: Floats> Backend for Special<F> {
         self.combine(out, (1.0, a), (-1.0, b));
     }
 
-    fn scale(&self, out: &mut [u64], a: &[u64], factors: &[i32]) -> bool {
+    fn scale(&self, out: &mut [u64], a: &[u64], factors: &[u32]) -> bool {
         self.combine(out, (factors[0].into(), a), (0.0, a));
         true
     }

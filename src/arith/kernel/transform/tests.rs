@@ -12,8 +12,8 @@ use super::precise::{Modulus, Roots};
 use super::product::Request;
 use super::special::{Form, Special};
 use crate::arith::kernel::backend::{Backend, Demand};
-use crate::arith::kernel::choice::Kernel;
-use crate::arith::kernel::floats::{Floats, OnFloats, Pair, Plain};
+use crate::arith::kernel::choice::{Kernel, on_stand_in_for_eight};
+use crate::arith::kernel::floats::{Floats, OnFloats};
 use crate::arith::kernel::residue::Residue;
 
 /// Runs a test on every kernel's vectors, and on a stand-in for eight lanes.
@@ -29,9 +29,7 @@ macro_rules! on_every_vector {
         }
         let kernels = [Kernel::Avx512, Kernel::Avx2, Kernel::Portable];
         kernels.into_iter().filter(|k| k.is_supported()).for_each(|kernel| kernel.on_floats(Test));
-        if !Kernel::Avx512.is_supported() {
-            $test(<Pair<Pair<Plain>>>::default());
-        }
+        on_stand_in_for_eight(Test);
     }};
 }
 
@@ -101,7 +99,7 @@ fn check_montgomery<F: Floats>(zero: F, up_to: u64) {
             while crate::arith::gcd(&n, &((BigUint::one() << format.bits()) + 2u32)).bits() > 1 {
                 n += 2u32;
             }
-            let moduli = vec![n; (F::LANES / spread).min(PATTERNS.len())];
+            let moduli = vec![n; F::LANES / spread];
             let borrowed: Vec<_> = moduli.iter().collect();
             let backend = montgomery::backends(zero, &borrowed, wide, demand).unwrap().remove(0);
             assert_eq!(backend.extent().words, 2 * F::LANES * format.length.points);
