@@ -3,56 +3,59 @@
 use std::hint::black_box;
 use std::path::PathBuf;
 use std::process::Command;
-use std::time::Instant;
+use std::sync::LazyLock;
 
 use certiprime::formats::parse_number;
 use certiprime::{BigUint, bench};
 
-use crate::run::{header, mean, row, speed, time, timed};
+use crate::run::{header, mean, row, seconds, speed, time, timed};
 
 const ROUNDS: usize = 12;
 
-fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
-    let start = Instant::now();
-    black_box(work());
-    start.elapsed().as_secs_f64()
-}
-
-/// Builds the small C program that times `mpz_powm`, if GMP is installed.
-fn gmp_program() -> Option<PathBuf> {
-    let program = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("powm");
-    let compiled = Command::new("cc")
-        .args(["-O2", "benches/peers/powm.c", "-lgmp", "-o"])
-        .arg(&program)
-        .output();
-    compiled.ok()?.status.success().then_some(program)
+/// The mean seconds of so many calls of `mpz_powm`, if GMP is installed.
+pub fn gmp_power(count: u64, base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> Option<f64> {
+    static PROGRAM: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
+        let program = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("powm");
+        let mut cc = Command::new("cc");
+        cc.args(["-O2", "benches/peers/powm.c", "-lgmp", "-o"]).arg(&program);
+        cc.output().ok()?.status.success().then_some(program)
+    });
+    let input = format!("{count} {base} {exponent} {modulus}");
+    timed(&mut Command::new(PROGRAM.as_ref()?), &input)?.1.trim().parse().ok()
 }
 
 /// Set `CERTIPRIME_KERNEL` to measure another kernel.
 pub fn powers(_: u64) {
     header(&["bits", "one power of a batch", "`mpz_powm`", "speed"]);
-    let (gmp, mut rng) = (gmp_program(), fastrand::Rng::with_seed(1));
-    for bits in [512, 1024, 2048, 3072, 4096] {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for bits in [512, 1024, 2048, 4096, 8192] {
         let mut number =
             |_| BigUint::new((0..bits / 32).map(|_| rng.u32(..) | 1 << 31 | 1).collect());
         let [bases, exponents, moduli]: [[BigUint; 8]; 3] =
             [(); 3].map(|()| std::array::from_fn(&mut number));
+        let moduli = moduli.map(without_small_factors);
         let repeats = (1u64 << 35) / u64::pow(bits, 3) + 1;
-        let input = format!("{} {} {} {}", 8 * repeats, bases[0], exponents[0], moduli[0]);
         let pair = |_| {
             let ours = seconds(|| {
                 (0..repeats)
                     .for_each(|_| drop(black_box(bench::powers(&bases, &exponents, &moduli))))
             });
-            let peer = gmp.as_ref().and_then(|gmp| {
-                timed(&mut Command::new(gmp), &input)?.1.trim().parse::<f64>().ok()
-            });
+            let peer = gmp_power(8 * repeats, &bases[0], &exponents[0], &moduli[0]);
             (Some(ours / (8 * repeats) as f64), peer)
         };
-        let (ours, peer): (Vec<_>, Vec<_>) = (0..ROUNDS).map(pair).unzip();
+        let (ours, peer): (Vec<_>, Vec<_>) =
+            (0..if bits <= 2048 { ROUNDS } else { 2 }).map(pair).unzip();
         let (ours, peer) = (mean(ours).unwrap_or_default(), mean(peer));
         row(&[bits.to_string(), time(ours), time(peer), speed(ours, peer)]);
     }
+}
+
+/// Like every modulus of a proof. The transforms cannot take a multiple of 3.
+fn without_small_factors(mut n: BigUint) -> BigUint {
+    while (3..1000u32).any(|p| (&n % p).bits() == 0) {
+        n += 2u32;
+    }
+    n
 }
 
 /// 384 bits, B₁ = 50000 and B₂ = 5·10⁶.

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
+use crate::every_prime::is_probable_prime;
 use crate::run::{PROGRAM, header, row, speed, time, timed};
 
 const RUNS: usize = 3;
@@ -45,7 +46,10 @@ pub fn small_numbers(_: u64) {
         (64, true, "prove --format number", "isprime"),
     ] {
         let odd = std::iter::repeat_with(|| draw(bits) | 1);
-        write(list, odd.filter(|&n| !only_primes || is_probable_prime(n)).take(100_000).collect());
+        write(
+            list,
+            odd.filter(|&n| !only_primes || is_probable_prime(&n.into())).take(100_000).collect(),
+        );
         let printing = format!(r#"foreach(readvec(\"$1\"), n, print(n, \" \", {function}(n)))"#);
         let [ours, whole] = least([&ours(command), &format!(r#"{GP} <<< "{printing}""#)], list);
         let (ours, alone) =
@@ -60,12 +64,6 @@ pub fn small_numbers(_: u64) {
             speed(ours, alone),
         ]);
     }
-}
-
-fn is_probable_prime(n: u128) -> bool {
-    use certiprime::screen::{Bases, Screening, Test, test};
-    test(&n.into(), Test::BailliePsw, &Bases::default(), &Default::default())
-        == Ok(Screening::ProbablyPrime)
 }
 
 fn write(list: &Path, numbers: Vec<u128>) {

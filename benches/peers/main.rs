@@ -3,11 +3,15 @@
 //!
 //! `cargo bench --features bench -- [SECTION…] [--up-to BITS]`
 //!
-//! Each of our runs is timed right beside the peer's, so that a noisy machine slows both alike.
+//! Each of our runs is timed right beside the peer's, so that a noisy machine slows both alike. Times
+//! are processor time, except where threads are compared.
 
+mod against;
 mod arithmetic;
 mod bulk;
 mod checks;
+mod every_prime;
+mod long;
 mod proofs;
 mod run;
 mod tools;
@@ -15,10 +19,11 @@ mod tools;
 /// Takes the greatest length to run.
 type Section = fn(u64);
 
-const SECTIONS: [(&str, Section); 11] = [
+const SECTIONS: [(&str, Section); 16] = [
     ("power", arithmetic::powers),
     ("ecm", arithmetic::ecm),
     ("special", proofs::special_forms),
+    ("hunters", long::special_forms),
     ("generate", tools::generate),
     ("pocklington", tools::pocklington),
     ("primes", tools::primes),
@@ -27,6 +32,10 @@ const SECTIONS: [(&str, Section); 11] = [
     ("threads", proofs::threads),
     ("verify", checks::verify),
     ("prove", proofs::random_primes),
+    ("awkward", every_prime::awkward),
+    ("slowest", every_prime::slowest),
+    ("longest", long::longest),
+    ("against", against::compare),
 ];
 
 fn main() {

@@ -11,10 +11,10 @@ int main(void) {
     if (gmp_scanf("%ld %Zd %Zd %Zd", &count, base, exponent, modulus) != 4)
         return 1;
     struct timespec start, end;
-    clock_gettime(CLOCK_MONOTONIC, &start);
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &start);
     for (long i = 0; i < count; i++)
         mpz_powm(power, base, exponent, modulus);
-    clock_gettime(CLOCK_MONOTONIC, &end);
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &end);
     printf("%.9f\n", ((end.tv_sec - start.tv_sec) + (end.tv_nsec - start.tv_nsec) * 1e-9) / count);
     return 0;
 }

@@ -1,48 +1,31 @@
 //! Proving and verifying, against PARI/GP.
 
 use std::process::Command;
+use std::time::Instant;
 
 use crate::run::{PROGRAM, command, header, mean, ours, pari, primes, row, speed, time, timed};
 
 /// PARI takes minutes from here on, and gets only the first prime.
 const LONG_BITS: u64 = 3072;
 
+pub const SPECIAL_FORMS: [&str; 6] =
+    ["3*2^20909+1", "3*2^18819-1", "2^19937-1", "872!+1", "974!-1", "4547#+1"];
+
 pub fn random_primes(up_to: u64) {
-    header(&[
-        "bits",
-        "`prove`",
-        "slowest",
-        "PARI `primecert`",
-        "speed",
-        "portable",
-        "`primecertisvalid`",
-        "`verify --fast`",
-        "`verify`",
-    ]);
-    for bits in [256, 512, 1024, 2048, 3072, 4096].into_iter().filter(|&bits| bits <= up_to) {
-        let (mut proofs, mut portable, mut peer, mut checks) = (vec![], vec![], vec![], vec![]);
+    header(&["bits", "`prove`", "slowest", "PARI `primecert`", "speed", "portable"]);
+    for bits in [256, 512, 1024, 2048, 4096].into_iter().filter(|&bits| bits <= up_to) {
+        let (mut proofs, mut portable, mut peer) = (vec![], vec![], vec![]);
         for (index, n) in primes(bits).iter().enumerate() {
-            let (seconds, certificate) = ours(&["prove", n], "");
-            proofs.push(seconds);
+            proofs.push(ours(&["prove", n], "").0);
             if bits < LONG_BITS {
                 let run = timed(command(&["prove", n]).env("CERTIPRIME_KERNEL", "portable"), "");
                 portable.push(run.map(|(seconds, _)| seconds));
             }
             if bits < LONG_BITS || index == 0 {
-                peer.push(pari([
-                    &format!("c = primecert({n})"),
-                    "if (!primecertisvalid(c), quit(1))",
-                ]));
-                checks.push(
-                    [&["verify", "--fast", "-"][..], &["verify", "-"]]
-                        .map(|verify| ours(verify, &certificate).0),
-                );
+                peer.push(pari([&format!("primecert({n})")]).map(|[time]| time));
             }
         }
-        let [primecert, isvalid] =
-            [0, 1].map(|i| mean(peer.iter().map(|times| Some(times.as_ref()?[i]))));
-        let [fast, reference] =
-            [0, 1].map(|i| mean(checks.iter().map(|times| Some(times[i]))).unwrap_or_default());
+        let primecert = mean(peer);
         let prove = mean(proofs.iter().copied().map(Some)).unwrap_or_default();
         let portable = mean(portable).filter(|_| bits < LONG_BITS);
         row(&[
@@ -52,16 +35,13 @@ pub fn random_primes(up_to: u64) {
             time(primecert),
             speed(prove, primecert),
             portable.map_or("-".into(), |portable| speed(portable, primecert)),
-            time(isvalid),
-            speed(fast, isvalid),
-            speed(reference, isvalid),
         ]);
     }
 }
 
 pub fn special_forms(_: u64) {
     header(&["number", "`prove`", "PARI `ispseudoprime`", "speed"]);
-    for n in ["3*2^20909+1", "3*2^18819-1", "2^19937-1", "872!+1", "974!-1", "4547#+1"] {
+    for n in SPECIAL_FORMS {
         let for_pari = n.replace("4547#", "vecprod(primes([2, 4547]))");
         let (seconds, peer) = (
             ours(&["prove", n], "").0,
@@ -75,8 +55,9 @@ pub fn threads(up_to: u64) {
     header(&["bits", "one thread", "two threads", "speed"]);
     for bits in [2048, 3072, 4096].into_iter().filter(|&bits| bits <= up_to) {
         let run = |n: &String, threads| {
-            timed(Command::new(PROGRAM).args(["prove", n, "--threads", threads]), "")
-                .map(|run| run.0)
+            let start = Instant::now();
+            timed(Command::new(PROGRAM).args(["prove", n, "--threads", threads]), "")?;
+            Some(start.elapsed().as_secs_f64())
         };
         let (one, two): (Vec<_>, Vec<_>) =
             primes(bits).iter().map(|n| (run(n, "1"), run(n, "2"))).unzip();

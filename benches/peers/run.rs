@@ -2,19 +2,35 @@
 
 use std::io::Write;
 use std::process::{Command, Stdio};
-use std::time::Instant;
+
+use nix::sys::resource::{UsageWho, getrusage};
+use nix::sys::time::TimeValLike;
+use nix::time::ClockId;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_certiprime");
 
-/// The seconds that a whole process takes, and what it prints. `None` if it is not installed.
+/// The processor time of some work in this process.
+pub fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
+    let now = || ClockId::CLOCK_PROCESS_CPUTIME_ID.now().expect("there is a clock");
+    let start = now();
+    std::hint::black_box(work());
+    (now() - start).num_nanoseconds() as f64 / 1e9
+}
+
+fn seconds_of_children() -> f64 {
+    let usage = getrusage(UsageWho::RUSAGE_CHILDREN).expect("there are children");
+    (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6
+}
+
+/// The processor time that a whole process takes, and what it prints. `None` if it is not installed.
 pub fn timed(command: &mut Command, input: &str) -> Option<(f64, String)> {
-    let start = Instant::now();
+    let start = seconds_of_children();
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
     child.stdin.take()?.write_all(input.as_bytes()).ok()?;
     let output = child.wait_with_output().ok()?;
     assert!(output.status.success(), "{command:?} failed");
-    Some((start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stdout).into()))
+    Some((seconds_of_children() - start, String::from_utf8_lossy(&output.stdout).into()))
 }
 
 /// Our program on one thread.
@@ -32,7 +48,7 @@ pub fn ours(arguments: &[&str], input: &str) -> (f64, String) {
 /// Its start is not counted against it.
 pub fn pari<const N: usize>(statements: [&str; N]) -> Option<[f64; N]> {
     let clocked = statements
-        .map(|statement| format!("t = getwalltime(); {statement}; print(getwalltime() - t);\n"));
+        .map(|statement| format!("t = getabstime(); {statement}; print(getabstime() - t);\n"));
     let (_, output) = timed(
         Command::new("gp").args(["-q", "-f", "-s", "1G", "-D", "nbthreads=1"]),
         &clocked.concat(),

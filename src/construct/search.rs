@@ -12,11 +12,13 @@ use crate::arith::{Kernel, word};
 use crate::control::{Control, Progress, SPREAD_FROM_BITS, Stage, Stopped};
 use crate::screen::pass_base_two;
 
-/// Sieves until one more prime costs as much as the tests that it spares. Two progressions at once
-/// need the square of the number of tests, and so go further.
+/// Sieves until one more prime costs as much as the tests that it spares. That grows with the cube of the
+/// length, and with its square once products are by transforms. Two progressions at once need the square
+/// of the number of tests, and so go further. The limit keeps a sieve within 200 MB.
 fn sieve_bound(bits: u64, progressions: usize) -> u32 {
     let factor = if progressions > 1 { 16 } else { 1 };
-    (factor * bits.pow(3) / 50_000).clamp(1 << 8, 1 << 25) as u32
+    let bound = (bits.pow(3) / 50_000).min(bits.pow(2) / 10);
+    (factor * bound).clamp(1 << 8, (1 << 28) / progressions as u64) as u32
 }
 
 /// The candidates that pass a test to the base 2, each with its label. Words are tested exactly.

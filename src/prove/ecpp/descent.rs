@@ -246,7 +246,7 @@ impl<'a> Descent<'a> {
     /// share out both.
     fn smooth_parts(&self, traces: &[Trace], model: &CostModel) -> Result<Vec<BigUint>, Stopped> {
         let workers = model.batch / LANES;
-        let ranges = 1u64 << (workers.ilog2() + 1).min(10) / 2;
+        let ranges = 1u64 << workers.ilog2().div_ceil(2).min(5);
         let end = |range: u64| model.smooth_bound * range / ranges;
         let groups = traces.chunks(traces.len().div_ceil(workers / ranges as usize).max(1));
         let jobs = groups.flat_map(|group| {

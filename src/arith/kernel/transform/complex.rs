@@ -133,14 +133,14 @@ impl<F: Floats> Complex<F> {
 pub(super) fn sum_of_products<F: Floats>(
     zero: F,
     out: &mut [Complex<F>],
-    pairs: &[(&[Complex<F>], &[Complex<F>])],
+    pairs: &[[&[Complex<F>]; 2]],
 ) {
     zero.enabled(
         #[inline(always)]
         || {
             for (index, out) in out.as_chunks_mut::<4>().0.iter_mut().enumerate() {
                 let mut sums = [Complex::splat(zero, [0.0; 2]); 4];
-                for (a, b) in pairs {
+                for [a, b] in pairs {
                     let (a, b) = (&a[4 * index..][..4], &b[4 * index..][..4]);
                     for i in 0..4 {
                         sums[i] = sums[i] + a[i] * b[i];

@@ -314,7 +314,7 @@ impl<F: Floats> Backend for Montgomery<F> {
     fn dot_prepared(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
         let words = out.len();
         let spectra = |at: usize| -> Vec<_> {
-            pairs.iter().map(|(a, b)| (self.view(&a[at..]), self.view(&b[at..]))).collect()
+            pairs.iter().map(|(a, b)| [self.view(&a[at..]), self.view(&b[at..])]).collect()
         };
         let out = self.view_mut(out);
         let (sum, n) = (&mut self.scratch.borrow_mut()[..out.len()], &self.n[..out.len()]);

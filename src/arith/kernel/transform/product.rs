@@ -136,7 +136,7 @@ impl<F: Floats> Transformed<F> {
             move || {
                 let unscale = zero.splat(self.transform.unscale()[0]);
                 let nothing = Complex::splat(zero, [ROUNDER; 2]);
-                let (mut carries, mut pending) = (nothing, nothing - nothing);
+                let (mut carries, mut pending) = (nothing, Complex::splat(zero, [0.0; 2]));
                 let (mut filled, mut next) = (0, 0);
                 for point in points {
                     let digits;

@@ -275,7 +275,7 @@ impl<F: Floats> Backend for Special<F> {
 
     fn dot_prepared(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
         let spectra: Vec<_> =
-            pairs.iter().map(|(a, b)| (self.view(&a[at..]), self.view(&b[at..]))).collect();
+            pairs.iter().map(|(a, b)| [self.view(&a[at..]), self.view(&b[at..])]).collect();
         let out = self.view_mut(out);
         sum_of_products(self.zero, out, &spectra);
         self.transform.backward(out);
