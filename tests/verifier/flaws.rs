@@ -122,6 +122,9 @@ fn a_combined_step_has_the_form_of_the_other_two() {
         (2, &[(2, 2)], FactoredPartTooSmall),
         (103, &[(5, 2)], DOutOfRange),
         (4, &[(5, 2)], JacobiNotMinusOne),
+        (2, &[(5, 0), (3, 1)], FermatFails(big(5))),
+        (2, &[(5, 32), (3, 1)], PowerNotCoprime(big(5))),
+        (2, &[(5, 2), (3, 0)], LucasNotCoprime(big(3))),
     ];
     for (d, pairs, flaw) in flawed {
         assert_eq!(alone(combined(101u32, d, pairs)), Err(flaw));

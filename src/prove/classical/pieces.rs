@@ -59,23 +59,24 @@ fn first_attempt_cost(cofactor: &Cofactor) -> f64 {
     FIRST_ATTEMPT_COST * ((cofactor.n.bits() / 64 + 2) as f64).powi(2)
 }
 
-/// Which factoring has the cofactor that will have cost the least after its next attempt, and its index
-/// there. A split gains about as many bits in a short piece as in a long one, so each gets the same time.
+/// Which factoring has the cofactor to try next, and its index there. Each gets time in inverse
+/// proportion to its length: a short one is likelier to come apart completely, into primes that are
+/// cheaper to prove.
 pub(super) fn least_tried<'f>(
     factorings: impl IntoIterator<Item = &'f Factoring>,
 ) -> Option<(usize, usize)> {
-    let spent = |cofactor: &Cofactor| {
+    let weighted_cost = |cofactor: &Cofactor| {
         let attempts = match cofactor.effort {
             Effort::PrimalityTest => 0,
             Effort::Quick => 1,
             Effort::Curves(batches) => batches + 2,
         };
         // The bounds rise so that the total grows about with the cube of the attempts.
-        first_attempt_cost(cofactor) * (attempts as f64).powi(3)
+        first_attempt_cost(cofactor) * (attempts as f64).powi(3) * cofactor.n.bits() as f64
     };
     let all = factorings.into_iter().enumerate().flat_map(|(which, factoring)| {
         let numbered = factoring.cofactors.iter().enumerate();
-        numbered.map(move |(index, cofactor)| (spent(cofactor), (which, index)))
+        numbered.map(move |(index, cofactor)| (weighted_cost(cofactor), (which, index)))
     });
     all.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, place)| place)
 }
