@@ -8,7 +8,9 @@ use super::bases::Bases;
 use super::{Search, weigh};
 use crate::certificate::Step;
 use crate::control::Stopped;
+use crate::factor::Factoring;
 use crate::prove::check::PassedPairs;
+use crate::screen::trial_bound;
 
 /// A base suits p with probability 1 − 1/p. After so many, n takes the usual way.
 const MAX_BASES: usize = 8;
@@ -25,8 +27,10 @@ impl Search<'_> {
     /// For any odd n without small factors.
     pub(in crate::prove) fn at_sight(&self) -> Result<Sight, Stopped> {
         for side in self.sides() {
-            let factoring = self.factoring(side)?;
-            let primes = weigh(factoring.primes.iter().filter(|(p, _)| p.bits() <= 64));
+            // Splitting along the hints can take as long as the proof.
+            let (order, bound) = (side.order(self.n), trial_bound(self.n.bits()));
+            let factoring = Factoring::new(&order, bound, &[], &self.control().stop)?;
+            let primes = weigh(&factoring.primes);
             let Some(wanted) = self.choose(side, &primes, 0.0) else { continue };
             let Some(bases) = Bases::new(self.n, side) else { continue };
             self.report([(side, &factoring)]);

@@ -67,7 +67,7 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// For an odd probable prime.
+    /// For an odd probable prime, unless the search is [`at_sight`](Self::at_sight).
     pub fn new(prover: &'a Prover, n: &'a BigUint) -> Self {
         Self { prover, n, is_asked: false }
     }
