@@ -25,8 +25,8 @@ use crate::verify::check_conditions;
 const CURVES_PER_WORKER: usize = 48;
 /// For the progress report: the time grows with this power of the length, and these shares of it go
 /// to the descent and to the curves.
-const COST_EXPONENT: f64 = 4.2;
-const DESCENT_SHARE: f64 = 0.8;
+const COST_EXPONENT: f64 = 3.8;
+const DESCENT_SHARE: f64 = 0.78;
 const CURVES_SHARE: f64 = 0.13;
 /// A real proof has a setback about once in a million steps. So many mean that something is broken.
 const MAX_SETBACKS: usize = 100;

@@ -8,6 +8,7 @@ use super::checkpoint::Record;
 use super::classical::Search;
 use super::ecpp::{Descent, Outcome, SMALLEST_CURVE_BITS};
 use super::{Method, Phase, Prover, Undecided};
+use crate::arith::gcd;
 use crate::certificate::Evidence;
 use crate::control::{Progress, Stage};
 use crate::screen;
@@ -52,7 +53,8 @@ impl Planner<'_> {
             Origin::Asked => Search::asked(self.prover, self.n),
             Origin::Link | Origin::Step => Search::new(self.prover, self.n),
         };
-        if self.looks_at_neighbours_first()
+        let neighbours_first = self.looks_at_neighbours_first();
+        if neighbours_first
             && let Some(step) = workers.timed(Phase::Classical, || classical.look())?
         {
             return Ok(Planned::Found(Record::Step(step)));
@@ -61,7 +63,7 @@ impl Planner<'_> {
         if let Some(evidence) = self.lucas_test()? {
             return Ok(Planned::Composite(evidence));
         }
-        match self.look_for_a_curve()? {
+        match self.look_for_a_curve(!neighbours_first)? {
             Outcome::Found(record) => return Ok(Planned::Found(record)),
             Outcome::TooHard => return Ok(Planned::TooHard),
             Outcome::Nothing => {}
@@ -76,9 +78,14 @@ impl Planner<'_> {
 
     /// After a link, n ± 1 are looked at along with the curves' orders, unless hints may help.
     fn looks_at_neighbours_first(&self) -> bool {
-        let Prover { method, hints, .. } = self.prover;
-        *method == Method::Auto
-            && (self.origin != Origin::Link || !hints.is_empty() || self.is_word())
+        self.prover.method == Method::Auto
+            && (self.origin != Origin::Link || self.is_word() || self.hints_may_help())
+    }
+
+    /// The descent finds short factors by itself.
+    fn hints_may_help(&self) -> bool {
+        let shares_much = |hint| gcd(hint, &(self.n * self.n - 1u32)).bits() > 32;
+        self.prover.hints.iter().any(shares_much)
     }
 
     fn lucas_test(&self) -> Result<Option<Evidence>, Undecided> {
@@ -91,13 +98,12 @@ impl Planner<'_> {
         Ok(workers.timed(Phase::Screening, || screen::lucas_evidence(self.n, &stop))?)
     }
 
-    fn look_for_a_curve(&self) -> Result<Outcome, Undecided> {
+    fn look_for_a_curve(&self, with_neighbours: bool) -> Result<Outcome, Undecided> {
         let allowed = matches!(self.prover.method, Method::Auto | Method::Ecpp);
         if !allowed || self.n.bits() <= SMALLEST_CURVE_BITS {
             return Ok(Outcome::Nothing);
         }
         self.prover.workers.control.report(self.progress);
-        let with_neighbours = !self.looks_at_neighbours_first();
         let may_back_up = self.origin == Origin::Link && !self.is_word();
         Ok(Descent::new(self.prover, self.n, self.banned, with_neighbours).run(may_back_up)?)
     }

@@ -152,7 +152,7 @@ impl CostModel {
     /// The price of a good discriminant just above the limit: three primes, and few classes.
     pub fn best_price_beyond(&self, limit: u32) -> f32 {
         let h = (((limit as f32).sqrt() / 2.5) as u32).max(4);
-        self.order_price(8.0 / h as f32, 6.0 + self.tower(limit, h, Invariant::CubeRoot))
+        self.order_price(8.0 / h as f32, 6.0 + self.tower(limit, h, Invariant::SquareRoot))
     }
 
     /// From this price for an order, it is cheaper to repeat the step before and take another prime
@@ -242,7 +242,7 @@ impl CostModel {
         let (h, root) = (h as f32, (d as f32).sqrt());
         let height_of_j = 3.4 * (root + 1.3 * h * log2(root / 2.0));
         let limbs = height_of_j * invariant.relative_height() / 64.0 + 1.0;
-        let product_microseconds = 0.2 + (0.0009 * limbs).min(0.075) * limbs;
+        let product_microseconds = 0.3 + (0.0009 * limbs).min(0.075) * limbs;
         (250.0 + 110.0 * h + 0.5 * h * h) * product_microseconds / self.test_microseconds
     }
 }
