@@ -39,15 +39,15 @@ pub(crate) fn survivors<L>(
             let threads = if n.bits() < SPREAD_FROM_BITS { 1 } else { control.thread_count() };
             let lanes = Kernel::active().lanes();
             let more = candidates.by_ref().take(lanes * threads - 1);
-            let wave: Vec<_> =
+            let round: Vec<_> =
                 std::iter::once((label, n)).chain(more).filter(|(_, n)| n.bit(0)).collect();
             let batches =
-                wave.chunks(lanes).map(|batch| batch.iter().map(|(_, n)| n.clone()).collect());
+                round.chunks(lanes).map(|batch| batch.iter().map(|(_, n)| n.clone()).collect());
             let results = control
                 .map(batches.collect(), |batch: Vec<_>| pass_base_two(&batch, &control.stop));
             let results = results.into_iter().collect::<Result<Vec<_>, _>>()?.concat();
             passed.extend(
-                wave.into_iter().zip(results).filter_map(|(c, passed)| passed.then_some(c)),
+                round.into_iter().zip(results).filter_map(|(c, passed)| passed.then_some(c)),
             );
         }
         Ok(passed.pop_front())

@@ -246,23 +246,23 @@ impl Workers {
             |groups: &[Vec<usize>]| groups.iter().map(|g| (bits(g) as f64).powi(3)).sum::<f64>();
         let (total, mut spent) = (cost(&groups), 0.0);
         let share = |spent: f64| done + (1.0 - done) * spent / total;
-        for wave in groups.chunks(8 * self.count()) {
-            let (bits, span) = (bits(&wave[0]), share(spent)..share(spent + cost(wave)));
+        for round in groups.chunks(8 * self.count()) {
+            let (bits, span) = (bits(&round[0]), share(spent)..share(spent + cost(round)));
             self.control.report(Progress { stage: Stage::Checking, bits, done: Some(span.start) });
-            let expected = wave.iter().map(|group| exponent_bits(&steps[group[0]])).sum();
+            let expected = round.iter().map(|group| exponent_bits(&steps[group[0]])).sum();
             let mut workers = self.clone();
             workers.control = self.control.metered(Stage::Checking, bits, expected, span);
             let unfinished = |index: usize| Rejection::at(index, &steps[index], Flaw::Unfinished);
-            let holds = workers.run(bits, wave.iter().map(|group| job(group)).collect());
-            let holds = holds.map_err(|_| unfinished(wave[0][0]))?;
-            if let Some((group, _)) = wave.iter().zip(holds).find(|(_, holds)| !holds) {
+            let holds = workers.run(bits, round.iter().map(|group| job(group)).collect());
+            let holds = holds.map_err(|_| unfinished(round[0][0]))?;
+            if let Some((group, _)) = round.iter().zip(holds).find(|(_, holds)| !holds) {
                 // A job only says that it failed. Running it here tells where and why.
                 return Err(job(group)
                     .verdict(self.stop())
                     .err()
                     .unwrap_or_else(|| unfinished(group[0])));
             }
-            spent += cost(wave);
+            spent += cost(round);
         }
         Ok(())
     }

@@ -89,7 +89,7 @@ pub(crate) fn pass_base_two_on(ring: &Ring, stop: &Stop) -> Result<Vec<bool>, St
 pub(crate) fn perfect_power(n: &BigUint, stop: &Stop) -> Result<Option<(BigUint, u32)>, Stopped> {
     for &k in small_primes((n.bits() / 10) as u32).iter() {
         stop.check()?;
-        // Modulo a prime ℓ ≡ 1 (mod k) only one residue in k is a k-th power. Roots are dearer.
+        // Modulo a prime ℓ ≡ 1 (mod k) only one residue in k is a k-th power. Roots cost more.
         let step = 2 * u64::from(k);
         let moduli = (1..).map(|i| i * step + 1).filter(|&l| (3..=l.isqrt()).all(|p| l % p != 0));
         let is_residue = |l: u64| word::pow(word::remainder(n, l), (l - 1) / u64::from(k), l) <= 1;

@@ -56,8 +56,8 @@ impl Prover {
                     bits: high.max(1).ilog2().into(),
                     done,
                 });
-                let wave = starts.by_ref().take(control.thread_count()).collect();
-                let counts = control.map(wave, |start| {
+                let round = starts.by_ref().take(control.thread_count()).collect();
+                let counts = control.map(round, |start| {
                     count_odd(start, high.min(start.saturating_add(STRETCH - 1)), control)
                 });
                 count += counts.into_iter().sum::<Result<u64, _>>()?;
@@ -82,12 +82,13 @@ impl Prover {
         let search = count
             .map(|count| search::along(Progression { start, step: 1u32.into() }, count, control));
         let mut candidates = flatten(search.into_iter()).map(Result::flatten);
-        let waves = std::iter::from_fn(move || {
+        let rounds = std::iter::from_fn(move || {
             let size = if side_by_side { 16 * control.thread_count() } else { 1 };
-            let wave: Vec<_> = candidates.by_ref().take(size).collect();
-            (!wave.is_empty()).then(|| control.map(wave, |found| prover.prove_candidate(&found?.1)))
+            let round: Vec<_> = candidates.by_ref().take(size).collect();
+            (!round.is_empty())
+                .then(|| control.map(round, |found| prover.prove_candidate(&found?.1)))
         });
-        waves.flatten().filter_map(Result::transpose).map(|proved| Ok(proved?.n().clone()))
+        rounds.flatten().filter_map(Result::transpose).map(|proved| Ok(proved?.n().clone()))
     }
 }
 

@@ -91,6 +91,17 @@ fn bad_usage_and_input_past_a_limit_get_status_2() {
 
 #[test]
 fn every_kernel_gives_the_same_certificate() {
+    prove_on_every_kernel(&format!("{} 2^255-19 166!-1", benchmark_prime(512)));
+}
+
+/// The kernels turn to transforms at different lengths, and the remainder tree runs on each one's vectors.
+#[test]
+#[ignore = "slow"]
+fn every_kernel_gives_the_same_certificate_for_long_numbers() {
+    prove_on_every_kernel(&format!("{} 3*2^20909+1 2^9689-1", benchmark_prime(2048)));
+}
+
+fn prove_on_every_kernel(numbers: &str) {
     let refusal = execute(command("prove 97").env("CERTIPRIME_KERNEL", "abacus"), b"").expect(2);
     let kernels = refusal.err.trim().rsplit_once(": ").unwrap().1.split(", ");
     let proofs: Vec<_> = kernels
@@ -98,7 +109,7 @@ fn every_kernel_gives_the_same_certificate() {
             execute(command("--version").env("CERTIPRIME_KERNEL", kernel), b"")
                 .expect(0)
                 .says(kernel);
-            let prove = format!("prove {} 2^255-19 166!-1 --threads 2", benchmark_prime(512));
+            let prove = format!("prove {numbers} --threads 2");
             execute(command(&prove).env("CERTIPRIME_KERNEL", kernel), b"").expect(0).out
         })
         .collect();
