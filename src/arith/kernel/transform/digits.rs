@@ -1,7 +1,6 @@
 //! From integers to digits and back, and the carries that keep digits short.
 //!
-//! Digits run through the real parts of all points and then through the imaginary parts. Those of a wide
-//! number do so for one lane after another.
+//! A *stretch* of digits runs through one of the doubles of each point. [`Slots`] has their order.
 
 use num_bigint::{BigInt, BigUint, Sign};
 
@@ -10,25 +9,32 @@ use super::precise::Modulus;
 use crate::arith::kernel::floats::{Floats, ROUNDER};
 use crate::arith::kernel::unrolled::unrolled;
 
-/// Carries run in this many stretches of the points at once, which hides their latency.
-const STRETCHES: usize = 4;
+/// Carries run in this many parts of the points at once, which hides their latency.
+const CHAINS: usize = 4;
 
-/// Which of the doubles in each point belong to one number.
+/// Which of the doubles in each point hold the stretches of one number.
 #[derive(Clone, Copy)]
-pub(super) struct Slots {
-    first: usize,
-    step: usize,
-    count: usize,
+pub(super) enum Slots {
+    /// The real part of a lane, and then its imaginary part.
+    Lane(usize),
+    /// The real parts of all lanes, and then the imaginary parts.
+    Wide,
+    /// Both parts of one lane after another.
+    Paired,
 }
 
 impl Slots {
-    pub fn of_lane<F: Floats>(lane: usize) -> Self {
-        Self { first: lane, step: F::LANES, count: 2 }
+    pub fn of_wide(modulus: Modulus) -> Self {
+        if modulus == Modulus::MinusOne { Self::Paired } else { Self::Wide }
     }
 
-    pub fn of_wide<F: Floats>(modulus: Modulus) -> Self {
-        let parts = if modulus == Modulus::MinusOne { 1 } else { 2 };
-        Self { first: 0, step: 1, count: parts * F::LANES }
+    /// The slot of each stretch.
+    pub fn order<F: Floats>(self) -> Vec<usize> {
+        match self {
+            Self::Lane(lane) => vec![lane, F::LANES + lane],
+            Self::Wide => (0..2 * F::LANES).collect(),
+            Self::Paired => (0..F::LANES).flat_map(|lane| [lane, F::LANES + lane]).collect(),
+        }
     }
 
     /// Cuts x into digits, of which the j-th starts at bit `position(j)`, and the last takes what is
@@ -39,7 +45,7 @@ impl Slots {
         x: &BigUint,
         position: impl Fn(usize) -> u64,
     ) {
-        let (length, bits) = (points.len(), x.bits());
+        let (length, bits, slots) = (points.len(), x.bits(), self.order::<F>());
         let mut halves = x.to_u32_digits();
         halves.extend([0, 0]);
         let from_bit = |bit: u64| {
@@ -48,28 +54,28 @@ impl Slots {
         };
         let doubles = Complex::doubles_mut(points);
         for (i, point) in doubles.chunks_exact_mut(2 * F::LANES).enumerate() {
-            for stretch in 0..self.count {
+            for (stretch, &slot) in slots.iter().enumerate() {
                 let j = stretch * length + i;
                 let (start, end) = (position(j), position(j + 1));
                 let digit = if start < bits { from_bit(start) & !(!0 << (end - start)) } else { 0 };
-                point[self.first + stretch * self.step] = digit as i64 as f64;
+                point[slot] = digit as i64 as f64;
             }
         }
-        let top = position(self.count * length - 1);
+        let top = position(slots.len() * length - 1);
         if top < bits {
-            let last = (length - 1) * 2 * F::LANES + self.first + (self.count - 1) * self.step;
+            let last = (length - 1) * 2 * F::LANES + slots[slots.len() - 1];
             doubles[last] = f64::from(from_bit(top) as u32);
         }
     }
 
     /// The integer with these digits, which are below 2²⁸ in size.
     pub fn read<F: Floats>(self, points: &[Complex<F>], position: impl Fn(usize) -> u64) -> BigInt {
-        let length = points.len();
-        let mut columns = vec![0i64; (position(self.count * length) / 32) as usize + 2];
+        let (length, slots) = (points.len(), self.order::<F>());
+        let mut columns = vec![0i64; (position(slots.len() * length) / 32) as usize + 2];
         for (i, point) in Complex::doubles(points).chunks_exact(2 * F::LANES).enumerate() {
-            for stretch in 0..self.count {
+            for (stretch, &slot) in slots.iter().enumerate() {
                 // The low bits of the sum are the digit, without the checks of a cast.
-                let digit = (point[self.first + stretch * self.step] + ROUNDER).to_bits() as i32;
+                let digit = (point[slot] + ROUNDER).to_bits() as i32;
                 let bit = position(stretch * length + i);
                 columns[(bit / 32) as usize] += i64::from(digit) << (bit % 32);
             }
@@ -120,9 +126,9 @@ impl<F: Floats> Bases<F> for Uniform {
     }
 }
 
-/// Whether a carry out of each stretch dies away within the next.
+/// Whether a carry out of each chain dies away within the next.
 pub(super) fn carries_fit(points: usize, least_bits: u32) -> bool {
-    points / STRETCHES >= reach(least_bits)
+    points.is_multiple_of(CHAINS) && points / CHAINS >= reach(least_bits)
 }
 
 /// A sum is below 2⁵¹, and may be doubled on its way round. After this many digits it is at most 1.
@@ -149,19 +155,19 @@ impl Wrap {
         bases: impl Bases<F>,
         sum: impl Fn(usize, Complex<F>, Complex<F>) -> Complex<F>,
     ) {
-        let (zero, stretch) = (points[0].re, points.len() / STRETCHES);
+        let (zero, chain) = (points[0].re, points.len() / CHAINS);
         let reach = reach(bases.least_bits());
-        assert!(reach <= stretch);
+        assert!(reach <= chain);
         let points = points.as_mut_ptr();
         zero.enabled(
             #[inline(always)]
             move || {
                 let nothing = Complex::splat(zero, [ROUNDER; 2]);
-                let mut carries = [nothing; STRETCHES];
-                for i in 0..stretch {
-                    unrolled!(s in 0..STRETCHES, {
-                        let at = s * stretch + i;
-                        // SAFETY: here and below, the index is under STRETCHES·stretch.
+                let mut carries = [nothing; CHAINS];
+                for i in 0..chain {
+                    unrolled!(s in 0..CHAINS, {
+                        let at = s * chain + i;
+                        // SAFETY: here and below, the index is under CHAINS·chain.
                         let point = unsafe { &mut *points.add(at) };
                         (*point, carries[s]) = bases.split(at, sum(at, *point, carries[s]));
                     });
@@ -169,16 +175,16 @@ impl Wrap {
                 let [first, second, third, last] = carries;
                 carries = [self.around(last - nothing) + nothing, first, second, third];
                 for i in 0..reach - 1 {
-                    unrolled!(s in 0..STRETCHES, {
-                        let at = s * stretch + i;
+                    unrolled!(s in 0..CHAINS, {
+                        let at = s * chain + i;
                         // SAFETY: as above.
                         let point = unsafe { &mut *points.add(at) };
                         (*point, carries[s]) = bases.split(at, *point + carries[s]);
                     });
                 }
-                unrolled!(s in 0..STRETCHES, {
+                unrolled!(s in 0..CHAINS, {
                     // SAFETY: as above.
-                    let point = unsafe { &mut *points.add(s * stretch + reach - 1) };
+                    let point = unsafe { &mut *points.add(s * chain + reach - 1) };
                     *point = *point + (carries[s] - nothing);
                 });
             },
@@ -212,20 +218,25 @@ impl Wrap {
     #[inline(always)]
     fn around<F: Floats>(self, out: Complex<F>) -> Complex<F> {
         let zero = out.re;
-        let (top, factor) = match self.modulus {
-            Modulus::PlusOne => (out.im, -1.0),
-            Modulus::PlusTwo => (out.im, -2.0),
-            Modulus::MinusOne => (out.re, 1.0),
+        let factor = match self.modulus {
+            Modulus::PlusOne => -1.0,
+            Modulus::PlusTwo => -2.0,
+            Modulus::MinusOne => 1.0,
         };
         if !self.wide {
-            return Complex { re: top * zero.splat(factor), im: out.re };
+            return Complex { re: out.im * zero.splat(factor), im: out.re };
         }
-        let (re, im, last) = (out.re.lanes(), out.im.lanes(), F::LANES - 1);
-        let into_re = factor * top.lanes()[last];
-        let into_im = if self.modulus == Modulus::MinusOne { 0.0 } else { re[last] };
-        Complex {
-            re: zero.with_lanes(|lane| if lane == 0 { into_re } else { re[lane - 1] }),
-            im: zero.with_lanes(|lane| if lane == 0 { into_im } else { im[lane - 1] }),
+        let last = F::LANES - 1;
+        let next_lanes = |from: F, first: f64| {
+            zero.with_lanes(|lane| if lane == 0 { first } else { from.lanes()[lane - 1] })
+        };
+        let wrapped = factor * out.im.lanes()[last];
+        match Slots::of_wide(self.modulus) {
+            Slots::Paired => Complex { re: next_lanes(out.im, wrapped), im: out.re },
+            _ => Complex {
+                re: next_lanes(out.re, wrapped),
+                im: next_lanes(out.im, out.re.lanes()[last]),
+            },
         }
     }
 }

@@ -118,11 +118,7 @@ impl<F: Floats> Montgomery<F> {
     }
 
     fn slots(&self, lane: usize) -> Slots {
-        if self.is_wide() {
-            Slots::of_wide::<F>(Modulus::PlusOne)
-        } else {
-            Slots::of_lane::<F>(lane)
-        }
+        if self.is_wide() { Slots::Wide } else { Slots::Lane(lane) }
     }
 
     fn position(&self) -> impl Fn(usize) -> u64 + use<F> {

@@ -4,7 +4,7 @@
 //! Digit j of N starts at bit ⌈mj/N⌉, and has the weight 2^(⌈mj/N⌉ − mj/N)·k^(−j/N). What wraps around
 //! then comes in times ∓1/k, as it should. So k times the product has whole digits, and x is stored as
 //! x/k. The base of the last digit has the factor k, which makes its carry ∓1. A squaring is two
-//! transforms. For k·2ᵐ − 1 only the real parts hold digits, so they are twice as long.
+//! transforms. For k·2ᵐ − 1 they take digits in the real parts alone, and so are twice as long.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -48,7 +48,7 @@ impl Form {
             let max_terms = (1..=4).take_while(|&terms| form.worst_error(terms) < 0.5).last()?;
             let least_bits = m / digits as u64;
             let pays = least_bits >= LEAST_DIGIT_BITS[usize::from(is_minus)];
-            (pays && carries_fit(length.points, least_bits as u32))
+            (pays && carries_fit(digits / (2 * lanes), least_bits as u32))
                 .then_some(Self { max_terms, ..form })
         };
         Length::cheapest(lanes, (m / 48) as usize / lanes, fits).map(|(_, form)| form)
@@ -115,18 +115,21 @@ pub(in crate::arith::kernel) struct Special<F> {
     weights: Vec<Complex<F>>,
     /// k over each weight, and over the scale of the transform.
     unweights: Vec<Complex<F>>,
-    scratch: RefCell<Vec<Complex<F>>>,
+    /// Two spectra.
+    scratch: RefCell<[Vec<Complex<F>>; 2]>,
 }
 
 impl<F: Floats> Special<F> {
     pub fn new(zero: F, form: Form) -> Self {
         let Form { k, m, length, digits, .. } = form;
         let transform = Transform::shared(length, form.modulus);
-        // Where the imaginary parts hold no digits, their constants only have to be harmless.
-        let table = |unused: f64, value: &dyn Fn(usize) -> f64| -> Vec<_> {
-            let slot = |j: usize| if j < digits { value(j) } else { unused };
-            let point = |i| Complex::from_slots(zero, |s| slot(s * length.points + i));
-            (0..length.points).map(point).collect()
+        let (points, slots) = (digits / (2 * F::LANES), Slots::of_wide(form.modulus).order::<F>());
+        let table = |value: &dyn Fn(usize) -> f64| {
+            let mut table = vec![Complex { re: zero, im: zero }; points];
+            let doubles = Complex::doubles_mut(&mut table);
+            (0..digits)
+                .for_each(|j| doubles[j % points * slots.len() + slots[j / points]] = value(j));
+            table
         };
         let [of_half, of_over_k] = [2.0, k as f64].map(|x| Precise::inverse_root(x, digits));
         let powers = |of_two: Precise, of_k: Precise| {
@@ -142,24 +145,26 @@ impl<F: Floats> Special<F> {
             let power = 1 << (form.position(j + 1) - form.position(j));
             (if j + 1 == digits { k * power } else { power }) as f64
         };
-        let bases = table(1.0, &base).into_iter().zip(table(1.0, &|j| 1.0 / base(j)));
+        let bases = table(&base).into_iter().zip(table(&|j| 1.0 / base(j)));
         Self {
             zero,
             form,
             bases: bases.map(|(base, reciprocal)| Base { base, reciprocal }).collect(),
-            weights: table(0.0, &powers(of_half.reciprocal(), of_over_k)),
-            unweights: table(0.0, &|j| factor * over_weight(j)),
-            scratch: RefCell::new(table(0.0, &|_| 0.0)),
+            weights: table(&powers(of_half.reciprocal(), of_over_k)),
+            unweights: table(&|j| factor * over_weight(j)),
+            scratch: RefCell::new(
+                [(); 2].map(|()| vec![Complex { re: zero, im: zero }; length.points]),
+            ),
             transform,
         }
     }
 
     fn view<'a>(&self, words: &'a [u64]) -> &'a [Complex<F>] {
-        &Complex::view(self.zero, words)[..self.form.length.points]
+        &Complex::view(self.zero, words)[..self.bases.len()]
     }
 
     fn view_mut<'a>(&self, words: &'a mut [u64]) -> &'a mut [Complex<F>] {
-        &mut Complex::view_mut(self.zero, words)[..self.form.length.points]
+        &mut Complex::view_mut(self.zero, words)[..self.bases.len()]
     }
 
     fn wrap(&self) -> (Wrap, Mixed<'_, F>) {
@@ -167,25 +172,42 @@ impl<F: Floats> Special<F> {
         (Wrap { modulus: self.form.modulus, wide: true }, Mixed { bases: &self.bases, least_bits })
     }
 
-    fn weigh(&self, out: &mut [Complex<F>], digits: &[Complex<F>]) {
-        self.zero.enabled(
+    /// From digits to what a transform takes.
+    fn weigh(&self, out: &mut [Complex<F>], digits: &[u64]) {
+        let (zero, digits) = (self.zero, self.view(digits));
+        let (low, high) = out.split_at_mut(digits.len());
+        zero.enabled(
             #[inline(always)]
             || {
-                for ((out, digits), weights) in out.iter_mut().zip(digits).zip(&self.weights) {
-                    *out = digits.weigh(*weights);
+                for (i, (digits, weights)) in digits.iter().zip(&self.weights).enumerate() {
+                    let x = digits.weigh(*weights);
+                    if high.is_empty() {
+                        low[i] = x;
+                    } else {
+                        low[i] = Complex { re: x.re, im: zero };
+                        high[i] = Complex { re: x.im, im: zero };
+                    }
                 }
             },
         );
     }
 
     /// From the result of a transform to the digits of a multiple of it.
-    fn round(&self, out: &mut [Complex<F>], factor: f64) {
+    fn round(&self, out: &mut [u64], result: &[Complex<F>], factor: f64) {
         let ((wrap, bases), factor) = (self.wrap(), self.zero.splat(factor));
+        let (low, high) = result.split_at(self.bases.len());
         wrap.carry(
-            out,
+            self.view_mut(out),
             bases,
             #[inline(always)]
-            |i, x, carries| x.weigh(self.unweights[i]).nearest().scale_add(factor, carries),
+            |i, _, carries| {
+                let x = if high.is_empty() {
+                    low[i]
+                } else {
+                    Complex { re: low[i].re, im: high[i].re }
+                };
+                x.weigh(self.unweights[i]).nearest().scale_add(factor, carries)
+            },
         );
     }
 
@@ -204,8 +226,8 @@ impl<F: Floats> Special<F> {
 
 impl<F: Floats> Backend for Special<F> {
     fn extent(&self) -> Extent {
-        let words = self.form.length.digits();
-        Extent { lanes: 1, words, prepared_words: words, max_terms: self.form.max_terms }
+        let Form { digits, length, max_terms, .. } = self.form;
+        Extent { lanes: 1, words: digits, prepared_words: length.digits(), max_terms }
     }
 
     fn write(&self, words: &mut [u64], values: &[&BigUint], moduli: &[BigUint]) {
@@ -214,12 +236,12 @@ impl<F: Floats> Backend for Special<F> {
         let shifted = ((values[0] % n) << m) % n;
         let stored = if modulus == Modulus::MinusOne { shifted } else { n - shifted };
         let (points, (wrap, bases)) = (self.view_mut(words), self.wrap());
-        Slots::of_wide::<F>(modulus).write(points, &stored, |j| self.form.position(j));
+        Slots::of_wide(modulus).write(points, &stored, |j| self.form.position(j));
         wrap.balance(points, bases);
     }
 
     fn read(&self, words: &[u64], _: usize, n: &BigUint) -> BigUint {
-        let slots = Slots::of_wide::<F>(self.form.modulus);
+        let slots = Slots::of_wide(self.form.modulus);
         modulo(&slots.read(self.view(words), |j| self.form.position(j)), n)
     }
 
@@ -251,34 +273,36 @@ impl<F: Floats> Backend for Special<F> {
     }
 
     fn square_and_double(&self, out: &mut [u64], a: &[u64], lanes: u8) {
-        let out = self.view_mut(out);
-        self.weigh(out, self.view(a));
-        self.transform.square(out, None);
-        self.round(out, f64::from(1 + (lanes & 1)));
+        let [points, _] = &mut *self.scratch.borrow_mut();
+        self.weigh(points, a);
+        self.transform.square(points, None);
+        self.round(out, points, f64::from(1 + (lanes & 1)));
     }
 
     fn prepare(&self, out: &mut [u64], a: &[u64]) {
-        let out = self.view_mut(out);
-        self.weigh(out, self.view(a));
+        let out = Complex::view_mut(self.zero, out);
+        self.weigh(out, a);
         self.transform.forward(out, None);
     }
 
     fn dot(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
         let [(a, b)] = pairs else { return self.dot_by_preparing(out, pairs, at) };
-        let (out, spectrum) = (self.view_mut(out), &mut self.scratch.borrow_mut());
-        self.weigh(spectrum, self.view(&a[at..]));
+        let [points, spectrum] = &mut *self.scratch.borrow_mut();
+        self.weigh(spectrum, &a[at..]);
         self.transform.forward(spectrum, None);
-        self.weigh(out, self.view(&b[at..]));
-        self.transform.multiply(out, spectrum);
-        self.round(out, 1.0);
+        self.weigh(points, &b[at..]);
+        self.transform.multiply(points, spectrum);
+        self.round(out, points, 1.0);
     }
 
     fn dot_prepared(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
-        let spectra: Vec<_> =
-            pairs.iter().map(|(a, b)| [self.view(&a[at..]), self.view(&b[at..])]).collect();
-        let out = self.view_mut(out);
-        sum_of_products(self.zero, out, &spectra);
-        self.transform.backward(out);
-        self.round(out, 1.0);
+        let spectra: Vec<_> = pairs
+            .iter()
+            .map(|&(a, b)| [a, b].map(|x| Complex::view(self.zero, &x[at..])))
+            .collect();
+        let [points, _] = &mut *self.scratch.borrow_mut();
+        sum_of_products(self.zero, points, &spectra);
+        self.transform.backward(points);
+        self.round(out, points, 1.0);
     }
 }

@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use super::complex::Complex;
+use super::digits::Slots;
 use super::format::Format;
 use super::fourier::Transform;
 use super::length::{Length, largest_digit};
@@ -65,19 +66,20 @@ fn check_products(backend: &dyn Backend, a: &Residue, moduli: &[BigUint]) {
     assert!(!backend.has_slipped());
 }
 
-/// Digits as large as carries leave them, but for the last. Each of the `lanes` gets another pattern.
+/// Digits of these sizes. Each of the numbers gets another pattern of signs.
 fn extreme_digits<F: Floats>(
     points: usize,
-    lanes: usize,
+    numbers: &[Slots],
     first_pattern: usize,
     size: impl Fn(usize) -> f64,
 ) -> Residue {
     let mut a = Residue::zeroed(2 * F::LANES * points);
-    for (index, word) in a.iter_mut().enumerate() {
-        let (point, slot) = (index / (2 * F::LANES), index % (2 * F::LANES));
-        let j = slot / lanes * points + point;
-        let is_positive = PATTERNS[(first_pattern + slot % lanes) % PATTERNS.len()](j);
-        *word = (if is_positive { size(j) } else { -size(j) }).to_bits();
+    for (slots, is_positive) in numbers.iter().zip(PATTERNS.iter().cycle().skip(first_pattern)) {
+        let slots = slots.order::<F>();
+        for j in 0..slots.len() * points {
+            let digit = if is_positive(j) { size(j) } else { -size(j) };
+            a[j % points * 2 * F::LANES + slots[j / points]] = digit.to_bits();
+        }
     }
     a
 }
@@ -105,7 +107,9 @@ fn check_montgomery<F: Floats>(zero: F, up_to: u64) {
             assert_eq!(backend.extent().words, 2 * F::LANES * format.length.points);
             let (last, largest) = (format.length.digits() - 1, largest_digit(format.digit_bits));
             let size = |j| if j == last { 1.0 } else { largest };
-            let a = extreme_digits::<F>(format.length.points, F::LANES / spread, round, size);
+            let slots =
+                if wide { vec![Slots::Wide] } else { (0..F::LANES).map(Slots::Lane).collect() };
+            let a = extreme_digits::<F>(format.length.points, &slots, round, size);
             check_products(backend.as_ref(), &a, &moduli);
             round += 1;
         }
@@ -142,14 +146,14 @@ fn check_weighted<F: Floats>(zero: F, factors: &[u32], up_to: u64) {
             }
             if let Some(form) = Form::of(&number(m), F::LANES) {
                 let ends: Vec<_> = [0].into_iter().chain(form.positions()).collect();
-                let size = |j: usize| match ends.get(j + 1) {
-                    None => 0.0,
-                    Some(&end) => {
-                        let base = f64::from(if end == m { k } else { 1 } << (end - ends[j]));
-                        base / 2.0 + 1.0
-                    }
+                let size = |j: usize| {
+                    let factor = if ends[j + 1] == m { k } else { 1 };
+                    f64::from(factor << (ends[j + 1] - ends[j])) / 2.0 + 1.0
                 };
-                let a = extreme_digits::<F>(form.length().points, 1, tested, size);
+                let slots =
+                    Slots::of_wide(if is_minus { Modulus::MinusOne } else { Modulus::PlusOne });
+                let a =
+                    extreme_digits::<F>((ends.len() - 1) / (2 * F::LANES), &[slots], tested, size);
                 check_products(&Special::new(zero, form), &a, &[number(m)]);
                 tested += 1;
             }
