@@ -296,7 +296,7 @@ fn a_base_is_tested_for_each_prime_and_only_for_divisors() {
 
 #[test]
 fn lenstras_algorithm_finds_a_divisor_just_when_there_is_one() {
-    for g in 2..20u32 {
+    for g in 2..24u32 {
         for n in (2..g.pow(3)).filter(|n| n.gcd(&g) == 1) {
             let mut divisors = (1 + g..n).step_by(g as usize).filter(|divisor| n % divisor == 0);
             match combined::exclude_divisors(&n.into(), &g.into(), &|| false) {
