@@ -1,7 +1,5 @@
 //! That no prime is left behind: awkward ones against PARI/GP, and the slowest of many random ones.
 
-use std::time::Duration;
-
 use certiprime::screen::{Bases, Screening, Test, test};
 use certiprime::{BigUint, Control, Prover, Verdict};
 
@@ -54,11 +52,11 @@ pub fn slowest(_: u64) {
 }
 
 fn proving_time(n: &BigUint) -> f64 {
-    let prover = Prover::new().control(&Control::new().threads(1).timeout(Duration::from_secs(10)));
+    let prover = Prover::new().control(&Control::new().threads(1));
     seconds(|| assert!(matches!(prover.prove(n), Ok(Verdict::Prime(_))), "{n} is not proved"))
 }
 
-fn random_prime(random: &mut fastrand::Rng, bits: u64) -> BigUint {
+pub fn random_prime(random: &mut fastrand::Rng, bits: u64) -> BigUint {
     let candidates = std::iter::repeat_with(|| {
         let halves = BigUint::new((0..bits.div_ceil(32)).map(|_| random.u32(..)).collect());
         let mut n = halves >> (bits.next_multiple_of(32) - bits);

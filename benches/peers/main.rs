@@ -14,12 +14,14 @@ mod every_prime;
 mod long;
 mod proofs;
 mod run;
+mod simulation;
+mod threads;
 mod tools;
 
 /// Takes the greatest length to run.
 type Section = fn(u64);
 
-const SECTIONS: [(&str, Section); 16] = [
+const SECTIONS: [(&str, Section); 18] = [
     ("power", arithmetic::powers),
     ("ecm", arithmetic::ecm),
     ("special", proofs::special_forms),
@@ -29,7 +31,9 @@ const SECTIONS: [(&str, Section); 16] = [
     ("primes", tools::primes),
     ("bulk", bulk::small_numbers),
     ("start", tools::start_up),
-    ("threads", proofs::threads),
+    ("threads", threads::two_cores),
+    ("two-simulated", simulation::two_workers),
+    ("many-simulated", simulation::many_workers),
     ("verify", checks::verify),
     ("prove", proofs::random_primes),
     ("awkward", every_prime::awkward),

@@ -1,9 +1,6 @@
 //! Proving and verifying, against PARI/GP.
 
-use std::process::Command;
-use std::time::Instant;
-
-use crate::run::{PROGRAM, command, header, mean, ours, pari, primes, row, speed, time, timed};
+use crate::run::{command, header, mean, ours, pari, primes, row, speed, time, timed};
 
 /// PARI takes minutes from here on, and gets only the first prime.
 const LONG_BITS: u64 = 3072;
@@ -48,20 +45,5 @@ pub fn special_forms(_: u64) {
             pari([&format!("ispseudoprime({for_pari})")]).map(|[time]| time),
         );
         row(&[format!("`{n}`"), time(seconds), time(peer), speed(seconds, peer)]);
-    }
-}
-
-pub fn threads(up_to: u64) {
-    header(&["bits", "one thread", "two threads", "speed"]);
-    for bits in [2048, 3072, 4096].into_iter().filter(|&bits| bits <= up_to) {
-        let run = |n: &String, threads| {
-            let start = Instant::now();
-            timed(Command::new(PROGRAM).args(["prove", n, "--threads", threads]), "")?;
-            Some(start.elapsed().as_secs_f64())
-        };
-        let (one, two): (Vec<_>, Vec<_>) =
-            primes(bits).iter().map(|n| (run(n, "1"), run(n, "2"))).unzip();
-        let (one, two) = (mean(one), mean(two).unwrap_or_default());
-        row(&[bits.to_string(), time(one), time(two), speed(two, one)]);
     }
 }

@@ -9,12 +9,17 @@ use nix::time::ClockId;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_certiprime");
 
+/// That of this process so far, in seconds.
+pub fn processor_time() -> f64 {
+    let time = ClockId::CLOCK_PROCESS_CPUTIME_ID.now().expect("there is a clock");
+    time.num_nanoseconds() as f64 / 1e9
+}
+
 /// The processor time of some work in this process.
 pub fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
-    let now = || ClockId::CLOCK_PROCESS_CPUTIME_ID.now().expect("there is a clock");
-    let start = now();
+    let start = processor_time();
     std::hint::black_box(work());
-    (now() - start).num_nanoseconds() as f64 / 1e9
+    processor_time() - start
 }
 
 fn seconds_of_children() -> f64 {

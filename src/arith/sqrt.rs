@@ -28,6 +28,14 @@ impl SqrtModulus {
         Self { n: n.clone(), generator: n.bit(1).then(|| n - 1u32) }
     }
 
+    pub fn with_generator(n: &BigUint, generator: &BigUint) -> Self {
+        Self { n: n.clone(), generator: Some(generator.clone()) }
+    }
+
+    pub fn generator(&self) -> Option<&BigUint> {
+        self.generator.as_ref()
+    }
+
     /// Whether the next batch of roots has to give a lane to the generator.
     pub fn lacks_generator(&self) -> bool {
         self.generator.is_none()
@@ -104,10 +112,17 @@ impl SqrtModulus {
 
 /// a^((u+1)/2), whose square is a times the error aᵘ.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct NearRoot {
     root: BigUint,
     error: BigUint,
+}
+
+impl NearRoot {
+    /// The root, if it needs no correction.
+    pub fn exact(&self) -> Option<&BigUint> {
+        self.error.is_one().then_some(&self.root)
+    }
 }
 
 /// The costly part of a square root, for up to eight pairs (a, n).

@@ -50,7 +50,7 @@ pub enum Evidence {
 
 /// Shows that `n` is prime if the smaller numbers that it [relies on](Step::relies_on) are.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 pub struct Step {
     /// The number shown to be prime.
     pub n: BigUint,
@@ -60,7 +60,7 @@ pub struct Step {
 
 /// The theorem behind a step, with its data.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Proof {
     /// Prime factors of n − 1 (Lucas, Pocklington, Brillhart–Lehmer–Selfridge).
@@ -88,7 +88,7 @@ pub enum Proof {
 
 /// A prime factor of n ± 1 and the base that goes with it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 pub struct Factor {
     /// The prime.
     pub p: BigUint,
@@ -98,7 +98,7 @@ pub struct Factor {
 
 /// The curve y² = x³ + ax + b through P = (x, y), on which s·P has the prime order q.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 pub struct Curve {
     /// The coefficient of x. The point fixes b.
     pub a: BigUint,

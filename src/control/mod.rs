@@ -1,7 +1,7 @@
 //! How a caller limits and watches a long computation.
 
 mod meter;
-mod threads;
+pub(crate) mod threads;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -138,25 +138,38 @@ pub enum Stopped {
 pub(crate) struct Stop {
     pub deadline: Option<Instant>,
     pub cancel: Option<Cancel>,
+    /// Stops one job whose result is no longer wanted.
+    withdrawal: Option<Cancel>,
     meter: Option<Arc<meter::Meter>>,
 }
 
 impl Stop {
     #[cfg(any(test, feature = "bench"))]
-    pub const NEVER: Self = Self { deadline: None, cancel: None, meter: None };
+    pub const NEVER: Self = Self { deadline: None, cancel: None, withdrawal: None, meter: None };
 
     #[inline]
     pub fn check(&self) -> Result<(), Stopped> {
         if let Some(meter) = &self.meter {
             meter.tick();
         }
-        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
-            Err(Stopped::Cancelled)
+        self.reason().map_or(Ok(()), Err)
+    }
+
+    /// [`check`](Self::check) for an onlooker, whose looks are no progress.
+    #[inline]
+    pub fn reason(&self) -> Option<Stopped> {
+        let is_set = |token: &Option<Cancel>| token.as_ref().is_some_and(Cancel::is_cancelled);
+        if is_set(&self.cancel) || is_set(&self.withdrawal) {
+            Some(Stopped::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            Err(Stopped::TimedOut)
+            Some(Stopped::TimedOut)
         } else {
-            Ok(())
+            None
         }
+    }
+
+    pub fn or_when(&self, withdrawal: Cancel) -> Self {
+        Self { withdrawal: Some(withdrawal), ..self.clone() }
     }
 }
 

@@ -1,10 +1,10 @@
-//! Runs one closure on several threads.
+//! The library's own threads. They are no part of a pool that the caller may run in, and no call waits for
+//! a thread that is busy with another call.
 //!
 //! A descent alternates between a few milliseconds of parallel work and a moment of serial work. Waking
 //! a thread can take as long as either, so threads poll for a little while before they sleep.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
@@ -14,40 +14,80 @@ pub(crate) const SPREAD_FROM_BITS: u64 = 448;
 /// An idle thread stays awake this long, which bridges most gaps between two batches.
 const POLL_BEFORE_SLEEP: Duration = Duration::from_millis(5);
 
-/// Runs `work` on the calling thread and on others, `most` or all `threads` times.
+/// The helpers for one thread count. A pool starts when it is first needed, and is `None` if the system
+/// refuses its threads.
+struct Helpers {
+    count: usize,
+    /// A forked child has the pools without their threads.
+    process: u32,
+    for_offers: OnceLock<Option<ThreadPool>>,
+    /// Work that borrows has to be waited for even if it has not started, so one call has these to itself.
+    for_borrowed_work: Mutex<OnceLock<Option<ThreadPool>>>,
+}
+
+/// Offers `work` to `most` of the `threads` − 1 helpers. They may come late or never.
+pub(crate) fn offer(threads: usize, most: usize, work: impl Fn() + Clone + Send + 'static) {
+    let helpers = Helpers::beside(threads);
+    let Some(pool) = helpers.for_offers.get_or_init(|| helpers.start()) else { return };
+    for _ in 0..most.min(helpers.count) {
+        let work = work.clone();
+        pool.spawn(move || {
+            work();
+            stay_awake();
+        });
+    }
+}
+
+/// Runs `work` on the calling thread and on others, `most` or all `threads` times. If another call has
+/// those, the cores are busy, and it runs once.
 pub(super) fn run(threads: usize, most: usize, work: &(dyn Fn() + Sync)) {
-    let Some(pool) = pool(threads - 1) else { return work() };
-    let helpers = most.min(threads) - 1;
-    let finished = AtomicUsize::new(0);
+    let helpers = Helpers::beside(threads);
+    let pool = helpers.for_borrowed_work.try_lock();
+    let pool = pool.as_ref().ok().and_then(|pool| pool.get_or_init(|| helpers.start()).as_ref());
+    let Some(pool) = pool else { return work() };
     pool.in_place_scope(|scope| {
-        for _ in 0..helpers {
+        let (at_work, all_done) = mpsc::channel::<()>();
+        for at_work in vec![at_work; most.min(threads) - 1] {
             scope.spawn(|_| {
                 work();
-                pool.spawn(|| poll(|| rayon::yield_now() == Some(Yield::Executed)));
-                finished.fetch_add(1, Ordering::Relaxed);
+                stay_awake();
+                drop(at_work);
             });
         }
         work();
-        poll(|| finished.load(Ordering::Relaxed) == helpers);
+        // If the scope had to wait on a thread of the caller's own pool, it would run that pool's tasks.
+        poll(|| all_done.try_recv() == Err(mpsc::TryRecvError::Disconnected));
+        let _ = all_done.recv();
     });
 }
 
-fn poll(done: impl Fn() -> bool) {
+/// Waits for a short while, without sleeping.
+pub(crate) fn poll(done: impl Fn() -> bool) {
     let start = Instant::now();
     while !done() && start.elapsed() < POLL_BEFORE_SLEEP {
         std::thread::yield_now();
     }
 }
 
-/// The threads start when they are first needed, and serve later calls too. `None` if the system
-/// refuses them.
-fn pool(threads: usize) -> Option<Arc<ThreadPool>> {
-    static POOLS: Mutex<Vec<(usize, Option<Arc<ThreadPool>>)>> = Mutex::new(Vec::new());
-    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, pool)) = pools.iter().find(|(size, _)| *size == threads) {
-        return pool.clone();
+fn stay_awake() {
+    rayon::spawn(|| poll(|| rayon::yield_now() == Some(Yield::Executed)));
+}
+
+impl Helpers {
+    fn beside(threads: usize) -> Arc<Self> {
+        static ALL: Mutex<Vec<Arc<Helpers>>> = Mutex::new(Vec::new());
+        let (count, process) = (threads - 1, std::process::id());
+        let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = all.iter().find(|it| (it.count, it.process) == (count, process)) {
+            return Arc::clone(known);
+        }
+        let (for_offers, for_borrowed_work) = Default::default();
+        let helpers = Arc::new(Self { count, process, for_offers, for_borrowed_work });
+        all.push(Arc::clone(&helpers));
+        helpers
     }
-    let pool = ThreadPoolBuilder::new().num_threads(threads).build().ok().map(Arc::new);
-    pools.push((threads, pool.clone()));
-    pool
+
+    fn start(&self) -> Option<ThreadPool> {
+        (self.count > 0).then(|| ThreadPoolBuilder::new().num_threads(self.count).build().ok())?
+    }
 }

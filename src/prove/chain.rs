@@ -1,7 +1,7 @@
 //! The strategy: find a step for the number, then for whatever that step relies on, and so on down.
 //!
-//! An elliptic step is first only *linked* to the next prime; its curve is built when the descent has
-//! ended. Whatever goes wrong, be it a composite that passed for prime, a curve that cannot be built
+//! An elliptic step is first only *linked* to the next prime; its curve is left to the
+//! [`Finisher`]. Whatever goes wrong, be it a composite that passed for prime, a curve that cannot be built
 //! or a bad step from outside, is mended in one way: the step is forgotten and the descent runs again.
 //! It backs up in the same way from a prime that turns out to be hard.
 
@@ -9,9 +9,10 @@ use std::collections::{HashMap, HashSet};
 
 use num_bigint::BigUint;
 
-use super::check::PassedPairs;
+use super::check::{Passed, PassedPairs};
 use super::checkpoint::{Checkpoint, Record};
-use super::ecpp::{self, Link};
+use super::ecpp::Link;
+use super::finish::Finisher;
 use super::plan::{Origin, Planned, Planner};
 use super::{Method, Phase, Prover, Undecided, Verdict, VerifyError, classical};
 use crate::arith::word;
@@ -20,14 +21,12 @@ use crate::control::{Progress, Stage, Stopped};
 use crate::screen;
 use crate::verify::check_conditions;
 
-/// Curves are built in groups of this many for each worker: enough for equations of one degree to fill
-/// the lanes, and few enough that a killed run loses little.
-const CURVES_PER_WORKER: usize = 48;
-/// For the progress report: the time grows with this power of the length, and these shares of it go
-/// to the descent and to the curves.
+/// For the progress report: the time grows with this power of the length.
 const COST_EXPONENT: f64 = 3.8;
-const DESCENT_SHARE: f64 = 0.78;
-const CURVES_SHARE: f64 = 0.13;
+/// The shares of the time that are over after the descent and after the curves: on one worker, and where
+/// others finish steps beside the descent.
+const STAGES_IN_TURN: [f64; 2] = [0.78, 0.91];
+const STAGES_AT_ONCE: [f64; 2] = [0.97, 0.99];
 /// A real proof has a setback about once in a million steps. So many mean that something is broken.
 const MAX_SETBACKS: usize = 100;
 
@@ -38,7 +37,7 @@ pub(super) fn prove(
     checkpoint: Option<&mut Checkpoint>,
     passed: Option<&PassedPairs>,
 ) -> Result<Verdict, Undecided> {
-    let mut chain = Chain::new(prover, n, checkpoint);
+    let mut chain = Chain::new(prover, n, checkpoint, passed);
     let mut setback = String::new();
     for _ in 0..MAX_SETBACKS + chain.plans.len() {
         let numbers = match chain.descend()? {
@@ -52,8 +51,8 @@ pub(super) fn prove(
         }
         let steps: Vec<_> = numbers.iter().filter_map(|n| chain.plans[n].step().cloned()).collect();
         let has_curves = steps.iter().any(|step| matches!(step.proof, Proof::Ecpp(_)));
-        let done = if has_curves { DESCENT_SHARE + CURVES_SHARE } else { 0.0 };
-        match prover.workers.admit(n, steps.clone(), passed, done) {
+        let done = if has_curves { chain.stages()[1] } else { 0.0 };
+        match prover.workers.admit(n, steps.clone(), &chain.finisher.passed, done) {
             Ok(proved) => return Ok(Verdict::Prime(proved)),
             Err(VerifyError::Stopped(stopped)) => return Err(stopped.into()),
             Err(VerifyError::Rejected(rejection)) => setback = rejection.to_string(),
@@ -76,6 +75,7 @@ struct Chain<'a> {
     /// The furthest share of the work that has been reported.
     done: f64,
     checkpoint: Option<&'a mut Checkpoint>,
+    finisher: Finisher<'a>,
 }
 
 /// What came of a visit to one number of the tree.
@@ -101,10 +101,12 @@ impl<'a> Chain<'a> {
     fn new(
         prover: &'a Prover,
         root: &'a BigUint,
-        mut checkpoint: Option<&'a mut Checkpoint>,
+        checkpoint: Option<&'a mut Checkpoint>,
+        passed: Option<&'a PassedPairs>,
     ) -> Self {
         let known = prover.known_steps.iter().cloned().map(Record::Step);
-        let saved = checkpoint.as_mut().map(|checkpoint| checkpoint.records().to_vec());
+        let saved = checkpoint.as_deref().map(Checkpoint::records);
+        let saver = checkpoint.as_deref().map(Checkpoint::saver).unwrap_or_default();
         let usable = known
             .chain(saved.into_iter().flatten())
             .filter(|record| Self::may_reuse(prover, record));
@@ -117,6 +119,7 @@ impl<'a> Chain<'a> {
             suspects: HashSet::new(),
             done: 0.0,
             checkpoint,
+            finisher: Finisher::new(&prover.workers, root.bits(), saver, Passed::new(passed)),
         }
     }
 
@@ -155,7 +158,11 @@ impl<'a> Chain<'a> {
             }
             match (self.visit(&n, self.origin(parent.as_ref()))?, parent) {
                 (Visited::Leaf, _) => {}
-                (Visited::Planned, _) => {
+                (Visited::Planned, parent) => {
+                    // Only now is it unlikely that the descent backs up into the parent.
+                    if let Some(parent) = parent {
+                        self.finisher.offer(&self.plans[&parent]);
+                    }
                     let children = self.plans[&n].relies_on().into_iter().rev();
                     pending.extend(children.map(|p| (p.clone(), Some(n.clone()))));
                     numbers.push(n);
@@ -204,7 +211,8 @@ impl<'a> Chain<'a> {
         if screened && let Some(evidence) = self.screen(n)? {
             return Ok(Visited::Composite(evidence));
         }
-        self.done = self.done.max(DESCENT_SHARE * (1.0 - self.share_below(n)));
+        self.finisher.tend()?;
+        self.done = self.done.max(self.stages()[0] * (1.0 - share_below(n.bits(), self.root)));
         let progress = Progress { stage: Stage::Descent, bits: n.bits(), done: Some(self.done) };
         let Self { prover, banned, .. } = &*self;
         Ok(match (Planner { prover, n, origin, screened, banned, progress }).plan()? {
@@ -238,9 +246,8 @@ impl<'a> Chain<'a> {
         self.suspects.insert(n.clone());
     }
 
-    /// The share of a stage's work that lies below n, by the measured growth of the cost.
-    fn share_below(&self, n: &BigUint) -> f64 {
-        (n.bits() as f64 / self.root.bits() as f64).powf(COST_EXPONENT)
+    fn stages(&self) -> [f64; 2] {
+        if self.finisher.works_beside_the_descent() { STAGES_AT_ONCE } else { STAGES_IN_TURN }
     }
 
     fn keep(&mut self, record: Record) -> Result<(), Undecided> {
@@ -253,33 +260,35 @@ impl<'a> Chain<'a> {
 
     /// Turns every link into a step, and tells whether that worked.
     fn build_curves(&mut self, numbers: &[BigUint]) -> Result<bool, Undecided> {
-        let workers = &self.prover.workers;
         let links: Vec<Link> =
             numbers.iter().filter_map(|n| self.plans[n].link().cloned()).collect();
-        let mut complete = true;
-        for group in links.chunks(CURVES_PER_WORKER * workers.count()) {
-            let done = Some(DESCENT_SHARE + CURVES_SHARE * (1.0 - self.share_below(&group[0].n)));
-            workers.control.report(Progress {
-                stage: Stage::Curves,
-                bits: group[0].n.bits(),
-                done,
-            });
-            for (link, curve) in group.iter().zip(ecpp::curves(group, workers)?) {
-                match curve {
-                    Some(curve) => self.keep(Record::Step(Step {
-                        n: link.n.clone(),
-                        proof: Proof::Ecpp(curve),
-                    }))?,
-                    None => {
-                        self.distrust(&link.n);
-                        self.banned.insert(link.q.clone());
-                        complete = false;
-                    }
+        let (control, root, [start, end]) =
+            (&self.prover.workers.control, self.root, self.stages());
+        let report = |bits| {
+            let done = Some(end - (end - start) * share_below(bits, root));
+            control.report(Progress { stage: Stage::Curves, bits, done });
+        };
+        let curves = self.finisher.curves(&links, report)?;
+        let is_complete = curves.iter().all(Option::is_some);
+        for (Link { n, q, .. }, curve) in links.into_iter().zip(curves) {
+            match curve {
+                Some(curve) => {
+                    let step = Step { n: n.clone(), proof: Proof::Ecpp(curve) };
+                    self.plans.insert(n, Record::Step(step));
+                }
+                None => {
+                    self.distrust(&n);
+                    self.banned.insert(q);
                 }
             }
         }
-        Ok(complete)
+        Ok(is_complete)
     }
+}
+
+/// The share of a stage's work that lies below this length, by the measured growth of the cost.
+fn share_below(bits: u64, root: &BigUint) -> f64 {
+    (bits as f64 / root.bits() as f64).powf(COST_EXPONENT)
 }
 
 /// A step from outside may rely on anything.

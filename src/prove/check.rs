@@ -1,18 +1,18 @@
 //! Runs the verifier's rules over lanes, threads and ranks.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::time::Duration;
 
 use num_bigint::{BigInt, BigUint};
 
 use super::forecast::{bits_for_base, exponent_bits, reference_time};
-use super::jobs::{Job, Workers, batches};
+use super::jobs::{Job, Round, Workers, batches};
 use super::{Phase, Undecided, Verdict};
 use crate::arith::Ring;
 use crate::certificate::{Certificate, Claim, Evidence, Factor, Proof, Step};
 use crate::control::{Control, Progress, Stage, Stop, Stopped};
 use crate::verify::{Conclusion, Flaw, Proved, Reference, Rejection, Traces, Units};
-use crate::verify::{check_congruences, judge, test_base};
+use crate::verify::{check_conditions, check_congruences, judge, test_base};
 
 /// [`verify`](crate::verify()) with threads, a time limit, or the fast arithmetic.
 #[derive(Clone, Default)]
@@ -54,7 +54,7 @@ impl Verifier {
     /// Spreads the steps over the other ranks of this cluster, which then have to be trusted too.
     #[cfg(feature = "mpi")]
     pub fn cluster(mut self, cluster: &super::Cluster) -> Self {
-        self.workers.cluster = Some(cluster.clone());
+        self.workers.ranks = Some(cluster.ranks());
         self
     }
 
@@ -122,14 +122,49 @@ impl PassedPairs {
     }
 }
 
+/// What the verifier has passed ahead of the final check, which need not compute it again.
+#[derive(Default)]
+pub(super) struct Passed<'a> {
+    pairs: Option<&'a PassedPairs>,
+    steps: HashMap<BigUint, Proof>,
+}
+
+impl<'a> Passed<'a> {
+    pub fn new(pairs: Option<&'a PassedPairs>) -> Self {
+        Self { pairs, steps: HashMap::new() }
+    }
+
+    /// Waits for the round that runs this check, and keeps its steps if they hold.
+    pub fn collect(&mut self, check: Check, round: Round<Check>) -> Result<(), Stopped> {
+        if round.finish()? == [true] {
+            self.steps.extend(check.steps.into_iter().map(|(_, step)| (step.n, step.proof)));
+        }
+        Ok(())
+    }
+
+    /// Whether every congruence of the step has been passed.
+    pub fn cover(&self, step: &Step) -> bool {
+        self.steps.get(&step.n) == Some(&step.proof)
+            || self.pairs.is_some_and(|pairs| pairs.cover(step))
+    }
+}
+
 /// Steps that share a ring, each with its index in the certificate.
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[derive(Clone)]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Check {
     steps: Vec<(usize, Step)>,
     fast: bool,
 }
 
 impl Check {
+    /// For up to eight steps that are in no certificate yet. Those that fail a condition are left out.
+    pub fn ahead(mut steps: Vec<Step>, stop: &Stop) -> Option<Self> {
+        steps.retain(|step| check_conditions(step, &|| stop.check().is_err()).is_ok());
+        let steps: Vec<_> = steps.into_iter().enumerate().collect();
+        (!steps.is_empty()).then_some(Self { steps, fast: true })
+    }
+
     fn verdict(&self, stop: &Stop) -> Result<(), Rejection> {
         let steps: Vec<_> = self.steps.iter().map(|(index, step)| (*index, step)).collect();
         let check =
@@ -162,7 +197,7 @@ impl Workers {
             Claim::Composite(_) => self.control.metered(stage, bits, bits, 0.0..1.0).stop,
             Claim::Prime(_) => self.stop().clone(),
         };
-        let check_all = |steps: &[Step]| self.check_steps(steps, fast, None, 0.0);
+        let check_all = |steps: &[Step]| self.check_steps(steps, fast, &Passed::default(), 0.0);
         let judge = if fast { judge::<Ring> } else { judge::<Reference> };
         judge(certificate, &|| stop.check().is_err(), check_all)
             .map_err(|rejection| self.explain(rejection))
@@ -173,7 +208,7 @@ impl Workers {
         &self,
         n: &BigUint,
         steps: Vec<Step>,
-        passed: Option<&PassedPairs>,
+        passed: &Passed,
         done: f64,
     ) -> Result<Proved, VerifyError> {
         let stopped = &|| self.stop().check().is_err();
@@ -220,20 +255,24 @@ impl Workers {
         }
     }
 
-    /// Passes every step through `check_congruences`, unless the verifier has `passed` all its pairs.
+    /// Passes every step through `check_congruences`, unless the verifier has `passed` it already.
     /// `done` is the share of the work before this.
     fn check_steps(
         &self,
         steps: &[Step],
         fast: bool,
-        passed: Option<&PassedPairs>,
+        passed: &Passed,
         done: f64,
     ) -> Result<(), Rejection> {
-        let is_open = |index: &usize| !passed.is_some_and(|passed| passed.cover(&steps[*index]));
+        let is_open = |index: &usize| !passed.cover(&steps[*index]);
         let shares_lanes = |index: &usize| fast && matches!(steps[*index].proof, Proof::Ecpp(_));
         let (curves, others): (Vec<_>, Vec<_>) =
             (0..steps.len()).filter(is_open).partition(shares_lanes);
-        let mut groups = batches(curves, |&index| steps[index].n.bits());
+        // With workers to spare, each takes one number across its lanes.
+        let mut groups = match curves.len() <= 2 * self.count() && self.count() > 1 {
+            true => curves.into_iter().map(|index| vec![index]).collect(),
+            false => batches(curves, |&index| steps[index].n.bits()),
+        };
         groups.extend(others.into_iter().map(|index| vec![index]));
         let bits = |group: &Vec<usize>| steps[group[0]].n.bits();
         groups.sort_by_key(|group| std::cmp::Reverse(bits(group)));

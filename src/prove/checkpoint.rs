@@ -8,6 +8,7 @@
 use std::fs::{File, TryLockError};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use num_bigint::BigUint;
@@ -111,13 +112,49 @@ enum Cause {
 /// long as this value lives.
 #[derive(Debug)]
 pub struct Checkpoint {
+    n: BigUint,
+    log: Arc<Mutex<Log>>,
+}
+
+#[derive(Debug)]
+struct Log {
     path: PathBuf,
     file: File,
-    n: BigUint,
     records: Vec<Record>,
     /// Where the last whole line ends.
     length: u64,
     synced: Instant,
+    /// A failure on a thread that had nobody to tell.
+    failure: Option<CheckpointError>,
+}
+
+/// Lets any thread save a curve, if there is a checkpoint.
+#[derive(Clone, Default)]
+pub(super) struct Saver(Weak<Mutex<Log>>);
+
+impl Saver {
+    pub fn has_file(&self) -> bool {
+        self.0.strong_count() > 0
+    }
+
+    /// Saves the step in place of its link, unless the descent has given that up for another.
+    pub fn replace(&self, link: &Link, step: Step) {
+        let Some(log) = self.0.upgrade() else { return };
+        let mut log = lock(&log);
+        let latest = log.records.iter().rfind(|record| *record.n() == link.n);
+        if latest.and_then(Record::link) == Some(link) && log.failure.is_none() {
+            log.failure = log.append(&Record::Step(step)).err();
+        }
+    }
+
+    /// Whether all was saved.
+    pub fn check(&self) -> Result<(), CheckpointError> {
+        self.0.upgrade().and_then(|log| lock(&log).failure.take()).map_or(Ok(()), Err)
+    }
+}
+
+fn lock(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
+    log.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Checkpoint {
@@ -141,13 +178,12 @@ impl Checkpoint {
         let header = format!("{MAGIC}{VERSION} {n}\n");
         let (records, length) = read(BufReader::new(&file), &header)?;
         let synced = Instant::now();
-        let mut checkpoint =
-            Self { path: path.into(), file, n: n.clone(), records, length, synced };
+        let mut log = Log { path: path.into(), file, records, length, synced, failure: None };
         if length == 0 {
-            checkpoint.write(&header).map_err(Cause::Write)?;
+            log.write(&header).map_err(Cause::Write)?;
             sync_name(path);
         }
-        Ok(checkpoint)
+        Ok(Self { n: n.clone(), log: Arc::new(Mutex::new(log)) })
     }
 
     /// The number being proved.
@@ -157,20 +193,35 @@ impl Checkpoint {
 
     /// How many numbers of the proof it holds a step for, finished or not.
     pub fn saved_steps(&self) -> usize {
-        self.records.iter().map(Record::n).collect::<std::collections::HashSet<_>>().len()
+        let log = lock(&self.log);
+        log.records.iter().map(Record::n).collect::<std::collections::HashSet<_>>().len()
     }
 
-    pub(super) fn records(&self) -> &[Record] {
-        &self.records
+    pub(super) fn records(&self) -> Vec<Record> {
+        lock(&self.log).records.clone()
     }
 
     pub(super) fn append(&mut self, record: &Record) -> Result<(), CheckpointError> {
+        lock(&self.log).append(record)
+    }
+
+    pub(super) fn sync(&mut self) -> Result<(), CheckpointError> {
+        lock(&self.log).sync()
+    }
+
+    pub(super) fn saver(&self) -> Saver {
+        Saver(Arc::downgrade(&self.log))
+    }
+}
+
+impl Log {
+    fn append(&mut self, record: &Record) -> Result<(), CheckpointError> {
         self.write(&record.to_line()).map_err(|error| self.write_error(error))?;
         self.records.push(record.clone());
         if self.synced.elapsed() >= SYNC_INTERVAL { self.sync() } else { Ok(()) }
     }
 
-    pub(super) fn sync(&mut self) -> Result<(), CheckpointError> {
+    fn sync(&mut self) -> Result<(), CheckpointError> {
         self.synced = Instant::now();
         self.file.sync_data().map_err(|error| self.write_error(error))
     }

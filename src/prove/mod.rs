@@ -8,10 +8,16 @@ pub(crate) mod classical;
 mod cluster;
 mod ecpp;
 mod fast_ring;
+mod finish;
 mod forecast;
 mod jobs;
+#[cfg(feature = "messages")]
+mod kinds;
 mod long;
 mod plan;
+#[cfg(feature = "bench")]
+#[allow(missing_docs)]
+pub(crate) mod recorder;
 mod timings;
 
 use std::sync::Arc;
@@ -202,7 +208,7 @@ impl Prover {
     /// Runs the jobs on the other ranks of this cluster, in place of threads.
     #[cfg(feature = "mpi")]
     pub fn cluster(mut self, cluster: &Cluster) -> Self {
-        self.workers.cluster = Some(cluster.clone());
+        self.workers.ranks = Some(cluster.ranks());
         self
     }
 

@@ -9,6 +9,7 @@ mod construction;
 mod neighbours;
 mod proofs;
 mod screening;
+mod threads;
 mod toolbox;
 
 use certiprime::formats::parse_number;

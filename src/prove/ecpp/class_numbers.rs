@@ -3,9 +3,14 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::control::{Stop, Stopped};
+use crate::prove::Phase;
+use crate::prove::jobs::{Job, Workers};
+
+/// A stretch of the table stays in the cache while all forms pass over it.
+const STRETCH: usize = 1 << 17;
 
 /// The class number of each fundamental −d up to the limit, at index d/2.
-pub(super) fn class_numbers(limit: u32, stop: &Stop) -> Result<Arc<Vec<u16>>, Stopped> {
+pub(super) fn class_numbers(limit: u32, workers: &Workers) -> Result<Arc<Vec<u16>>, Stopped> {
     static LARGEST: Mutex<Option<Arc<Vec<u16>>>> = Mutex::new(None);
     let largest = || LARGEST.lock().unwrap_or_else(PoisonError::into_inner);
     let length = limit as usize / 2 + 1;
@@ -13,13 +18,32 @@ pub(super) fn class_numbers(limit: u32, stop: &Stop) -> Result<Arc<Vec<u16>>, St
         Some(table) if table.len() >= length => return Ok(Arc::clone(table)),
         known => known.map_or_else(Vec::new, |table| table.to_vec()),
     };
-    let known = table.len();
-    table.resize(length, 0);
-    // A stretch of the table stays in the cache while all forms pass over it.
-    const STRETCH: usize = 1 << 17;
-    for (stretch, counts) in table[known..].chunks_mut(STRETCH).enumerate() {
-        let start = known + stretch * STRETCH;
-        for a in 1..=(2 * (start + counts.len()) / 3).isqrt() {
+    let starts = (table.len()..length).step_by(STRETCH);
+    let jobs: Vec<_> =
+        starts.map(|start| ClassNumbers(start, length.min(start + STRETCH))).collect();
+    // A short table is counted before a message could arrive.
+    let bits = if jobs.len() > 1 { u64::MAX } else { 0 };
+    table.extend(workers.run(bits, jobs)?.into_iter().flatten());
+    let table = Arc::new(table);
+    let mut largest = largest();
+    if largest.as_ref().is_none_or(|other| other.len() < length) {
+        *largest = Some(Arc::clone(&table));
+    }
+    Ok(table)
+}
+
+/// The entries from one index of the table up to another.
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
+pub(in crate::prove) struct ClassNumbers(usize, usize);
+
+impl Job for ClassNumbers {
+    type Output = Vec<u16>;
+    const PHASE: Phase = Phase::Discriminants;
+
+    fn run(self, stop: &Stop) -> Result<Vec<u16>, Stopped> {
+        let Self(start, end) = self;
+        let mut counts = vec![0u16; end - start];
+        for a in 1..=(2 * end / 3).isqrt() {
             stop.check()?;
             for b in 0..=a {
                 // (a, ±b, c) has d = 4ac − b². The signs give one class if b = 0, b = a or c = a.
@@ -35,11 +59,6 @@ pub(super) fn class_numbers(limit: u32, stop: &Stop) -> Result<Arc<Vec<u16>>, St
                 hits.for_each(|count| *count = count.wrapping_add(weight));
             }
         }
+        Ok(counts)
     }
-    let table = Arc::new(table);
-    let mut largest = largest();
-    if largest.as_ref().is_none_or(|other| other.len() < length) {
-        *largest = Some(Arc::clone(&table));
-    }
-    Ok(table)
 }

@@ -12,12 +12,15 @@
 use num_bigint::BigUint;
 
 use super::invariant::Invariant;
-use crate::arith::{rough_log2 as log2, word};
+use super::spread::{Costs, Spread};
+use crate::arith::{LANES, rough_log2 as log2, word};
 use crate::control::SPREAD_FROM_BITS;
 
 /// From this length, a remainder tree finds smooth parts faster than a matrix product does.
 pub const TREE_FROM_BITS: u64 = 1100;
 const MAX_SMOOTH_BOUND: u64 = 1 << 32;
+/// Many workers choose among these multiples of one worker's bound, in eighths.
+const BOUNDS_FOR_MANY: [u64; 8] = [1, 2, 4, 8, 16, 32, 64, 128];
 
 // The values that steer the search minimise the cost of a bit in a simulation of the descent with the
 // costs below. The optimum is flat: halving or doubling one of them moves it by a few hundredths.
@@ -63,8 +66,7 @@ const SMOOTH_PARTS: [[f32; 3]; 7] = [
 ];
 
 pub struct CostModel {
-    /// Work is handed out in multiples of this: a full batch for each worker.
-    pub batch: usize,
+    pub spread: Spread,
     /// Primes up to here are stripped from the orders.
     pub smooth_bound: u64,
     /// Discriminants are first taken up to here.
@@ -90,7 +92,7 @@ pub struct CostModel {
 
 impl CostModel {
     pub fn new(bits: u64, workers: usize, cubics_have_formula: bool) -> Self {
-        let batch = 8 * if bits < SPREAD_FROM_BITS { 1 } else { workers };
+        let workers = if bits < SPREAD_FROM_BITS { 1 } else { workers };
         let length = bits as f32;
         let limbs = length / 51.0 + 1.0;
         let schoolbook = (limbs * limbs + 60.0) / 3500.0;
@@ -100,42 +102,61 @@ impl CostModel {
         // Both in microseconds: for each unit of B, and for each order.
         let by_tree = bits >= TREE_FROM_BITS;
         let fold = 0.001 * (1.0 + length / 10_000.0).min(2.5);
-        let smooth_bound = if by_tree {
+        let bound_for_one = if by_tree {
             let wanted = TREE_SHARE * length / 45.0 * test_microseconds / fold;
             // Powers of two let the steps of a descent share their products of primes.
             ((wanted * 0.7) as u64).next_power_of_two().min(MAX_SMOOTH_BOUND)
         } else {
             ((length * length * MATRIX_BOUND) as u64).max(1 << 10)
         };
-        let smooth_bits = log2(smooth_bound as f32);
-        let (shared_stripping, stripping) = if by_tree {
-            (fold * smooth_bound as f32, length * (log2(length) - 7.0) / 210.0)
-        } else {
-            let primes = 1.55 * smooth_bound as f32 / smooth_bits;
-            (primes * length / 200_000.0, 0.6 + primes * (length + 300.0) / 2e6)
+        let costs = |bound: u64| {
+            let smooth_bits = log2(bound as f32);
+            let (shared_stripping, stripping) = if by_tree {
+                (fold * bound as f32, length * (log2(length) - 7.0) / 210.0)
+            } else {
+                let primes = 1.55 * bound as f32 / smooth_bits;
+                (primes * length / 200_000.0, 0.6 + primes * (length + 300.0) / 2e6)
+            };
+            Costs {
+                bound,
+                // By Mertens' theorem, stripping the primes up to B makes a prime e^γ·ln B times as likely.
+                tests_per_prime: length / (1.781 * smooth_bits),
+                shared_stripping: shared_stripping / test_microseconds,
+                stripping: stripping / test_microseconds,
+                lone_test: (1.0 + 6000.0 / length).min(3.0),
+            }
         };
+        let eighths = if by_tree && workers >= LANES { &BOUNDS_FOR_MANY[..] } else { &[8] };
+        let bounds = eighths.iter().map(|times| (bound_for_one * times / 8).min(MAX_SMOOTH_BOUND));
+        let (spread, costs) = Spread::fastest(workers, bounds.map(costs));
+        let Costs { bound: smooth_bound, tests_per_prime, .. } = costs;
+        let smooth_bits = log2(smooth_bound as f32);
 
-        // By Mertens' theorem, stripping the primes up to B makes a prime e^γ·ln B times as likely.
-        let tests_per_prime = length / (1.781 * smooth_bits);
         let cornacchia = 0.6 + length / 300.0 + length * length / 2.8e6;
         Self {
-            batch,
+            spread,
             smooth_bound,
             discriminant_limit: ((length * length * FIRST_DISCRIMINANTS) as u32)
                 .clamp(512, 1 << 20)
                 .next_power_of_two(),
-            root_batch_cost: batch as f32 * ROOT_COST,
-            cost_per_bit: STEP_COST * (tests_per_prime + CURVE_CHECK) / smooth_bits,
+            root_batch_cost: spread.batch_cost * ROOT_COST,
+            cost_per_bit: STEP_COST * (spread.cost_of_tests + CURVE_CHECK) / smooth_bits,
             tests_per_prime,
             smooth_bits,
-            stripping: stripping / test_microseconds,
-            shared_stripping: shared_stripping / test_microseconds,
+            stripping: costs.stripping * spread.ranges as f32,
+            shared_stripping: costs.shared_stripping * spread.groups as f32,
             cornacchia: cornacchia / test_microseconds,
             test_microseconds,
             term_cost: if transforms < schoolbook { 0.15 } else { 1.0 },
             cubics_have_formula,
             largest_plain: (20_000.0 + 3000.0 * test_microseconds.sqrt()) as u32,
         }
+    }
+
+    /// The ranges of primes that jobs strip.
+    pub fn ranges(&self) -> impl Iterator<Item = (u64, u64)> {
+        let end = |range: u64| self.smooth_bound * range / self.spread.ranges;
+        (0..self.spread.ranges).map(move |range| (end(range), end(range + 1)))
     }
 
     /// No order costs less.
@@ -163,7 +184,8 @@ impl CostModel {
 
     pub fn orders_in_round(&self, is_first: bool, price: f32) -> usize {
         let tests = self.tests_per_prime * if is_first { FIRST_ROUND } else { LATER_ROUNDS };
-        let tests = ((tests / self.batch as f32 + 0.5) as usize).max(1) * self.batch;
+        let tests = ((tests / self.spread.batch as f32 + 0.5) as usize).max(1) * self.spread.batch;
+        let tests = tests.min(self.spread.most_tests);
         let [_, _, share_tested] = self.threshold(price);
         let wanted = tests as f32 / share_tested * (HIGH_PRICE / price).min(1.0);
         (wanted as usize).max(2)

@@ -28,7 +28,20 @@ const MAX_TRIES: u32 = 400;
 /// A class invariant modulo n.
 type Root = (Invariant, BigUint);
 
-/// The curve of each link, or `None` where it could not be built.
+/// Builds some curves on one worker.
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
+pub(in crate::prove) struct Curves(pub Vec<Link>);
+
+impl Job for Curves {
+    type Output = Vec<Option<Curve>>;
+    const PHASE: Phase = Phase::Curves;
+
+    fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
+        curves(&self.0, &Workers::alone(stop))
+    }
+}
+
+/// The curve of each link, or `None` where it could not be built. All is done on the calling thread.
 pub(in crate::prove) fn curves(
     links: &[Link],
     workers: &Workers,
@@ -41,17 +54,17 @@ pub(super) fn curves_by(
     links: &[Link],
     workers: &Workers,
 ) -> Result<Vec<Option<Curve>>, Stopped> {
-    let bits = links.iter().map(|link| link.n.bits()).max().unwrap_or(0);
+    let stop = workers.stop();
     let (special, general): (Vec<_>, Vec<_>) = (0..links.len()).partition(|&i| links[i].d <= 4);
     let field = |i: usize| ClassField(links[i].d, invariant(&links[i]));
-    // The largest go first, so that no worker is left with one at the end.
-    let fields: Vec<_> =
-        BTreeSet::from_iter(general.iter().map(|&i| field(i))).into_iter().rev().collect();
-    let towers: BTreeMap<_, _> = fields.iter().zip(workers.run(bits, fields.clone())?).collect();
+    let fields = BTreeSet::from_iter(general.iter().map(|&i| field(i))).into_iter();
+    let towers: BTreeMap<_, _> = workers.timed(Phase::ClassPolynomials, || {
+        fields.map(|field| Ok((field, field.tower(stop)?))).collect::<Result<_, Stopped>>()
+    })?;
     let built: Vec<_> =
         general.into_iter().filter_map(|i| Some((i, towers[&field(i)].clone()?))).collect();
     let steps = built.iter().map(|(i, tower)| (&links[*i].n, Arc::clone(tower))).collect();
-    let roots = built.iter().zip(invariants(steps, workers)?);
+    let roots = built.iter().zip(workers.timed(Phase::Roots, || invariants(steps, stop))?);
     let roots = roots.filter_map(|((i, tower), root)| Some((*i, (tower.invariant, root?))));
     let (mut by_point, mut by_formula) = (Vec::new(), Vec::new());
     for (i, root) in roots {
@@ -61,56 +74,47 @@ pub(super) fn curves_by(
 
     let mut groups = batches(by_point, |&(i, _)| links[i].n.bits());
     groups.extend(special.into_iter().map(|i| (i, None)).chain(by_formula).map(|one| vec![one]));
-    let jobs = groups.iter().map(|group| {
-        Twists(group.iter().map(|(i, root)| (links[*i].clone(), root.clone())).collect())
-    });
     let mut curves = vec![None; links.len()];
-    for ((i, _), curve) in
-        groups.iter().flatten().zip(workers.run(bits, jobs.collect())?.into_iter().flatten())
-    {
-        curves[*i] = curve;
+    for group in groups {
+        let lanes: Vec<_> = group.iter().map(|(i, root)| (&links[*i], root.as_ref())).collect();
+        let chosen = workers.timed(Phase::Curves, || choose_twists(&lanes, stop))?;
+        group.iter().zip(chosen).for_each(|((i, _), curve)| curves[*i] = curve);
     }
     Ok(curves)
 }
 
-/// A link with its class invariant, of which d = 3 and 4 need none; or one for each lane that tries a point.
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(in crate::prove) struct Twists(Vec<(Link, Option<Root>)>);
-
-impl Job for Twists {
-    type Output = Vec<Option<Curve>>;
-    const PHASE: Phase = Phase::Curves;
-
-    fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
-        if let [(link, None)] = &self.0[..] {
-            let Some((model, symbol)) = Model::with_extra_units(link, stop)? else {
-                return Ok(vec![None]);
-            };
-            return Ok(vec![model.point_on(symbol, stop)?]);
-        }
-        let js: Vec<_> = self
-            .0
-            .iter()
-            .filter_map(|(link, root)| {
-                root.as_ref().map(|(invariant, root)| invariant.j_invariant(link.d, root, &link.n))
-            })
-            .collect();
-        let models: Vec<_> =
-            self.0.iter().zip(&js).map(|((link, _), j)| Model::of(link, j)).collect();
-        if let [(link, Some((invariant, root)))] = &self.0[..]
-            && let Some(symbol) = twist::by_formula(link, (*invariant, root), &js[0], stop)?
-        {
-            return Ok(vec![models[0].point_on(symbol, stop)?]);
-        }
-        // Trying the curve itself tells about its twist too.
-        let trials: Option<Vec<_>> = models.iter().map(|model| model.points().next()).collect();
-        let Some(trials) = trials else { return Ok(vec![None; models.len()]) };
-        let lanes: Vec<_> =
-            models.iter().zip(&trials).map(|(model, (_, curve))| (&model.link.n, curve)).collect();
-        let wrong = has_flaw(&lanes, Flaw::WrongOrder, stop)?;
-        let twist = |lane: usize| if wrong[lane] { -trials[lane].0 } else { trials[lane].0 };
-        (0..models.len()).map(|lane| models[lane].point_on(twist(lane), stop)).collect()
+/// Takes a link with its class invariant, of which d = 3 and 4 need none; or one for each lane that tries
+/// a point.
+fn choose_twists(
+    links: &[(&Link, Option<&Root>)],
+    stop: &Stop,
+) -> Result<Vec<Option<Curve>>, Stopped> {
+    if let [(link, None)] = links {
+        let Some((model, symbol)) = Model::with_extra_units(link, stop)? else {
+            return Ok(vec![None]);
+        };
+        return Ok(vec![model.point_on(symbol, stop)?]);
     }
+    let js: Vec<_> = links
+        .iter()
+        .filter_map(|(link, root)| {
+            root.map(|(invariant, root)| invariant.j_invariant(link.d, root, &link.n))
+        })
+        .collect();
+    let models: Vec<_> = links.iter().zip(&js).map(|((link, _), j)| Model::of(link, j)).collect();
+    if let [(link, Some((invariant, root)))] = links
+        && let Some(symbol) = twist::by_formula(link, (*invariant, root), &js[0], stop)?
+    {
+        return Ok(vec![models[0].point_on(symbol, stop)?]);
+    }
+    // Trying the curve itself tells about its twist too.
+    let trials: Option<Vec<_>> = models.iter().map(|model| model.points().next()).collect();
+    let Some(trials) = trials else { return Ok(vec![None; models.len()]) };
+    let lanes: Vec<_> =
+        models.iter().zip(&trials).map(|(model, (_, curve))| (&model.link.n, curve)).collect();
+    let wrong = has_flaw(&lanes, Flaw::WrongOrder, stop)?;
+    let twist = |lane: usize| if wrong[lane] { -trials[lane].0 } else { trials[lane].0 };
+    (0..models.len()).map(|lane| models[lane].point_on(twist(lane), stop)).collect()
 }
 
 /// Whether the verifier finds this flaw, in each lane.

@@ -11,16 +11,18 @@ use num_traits::One;
 use super::cost::{CostModel, TWIST_BY_POINT};
 use super::discriminants::{Discriminant, Pool};
 use super::invariant::Invariant;
-use super::orders::{Cofactors, Cornacchia, Radicals, SmoothParts, orders};
+use super::orders::{Cofactors, SmoothParts, orders};
 use super::split::cubics_have_formula;
+use super::spread::Spread;
+use super::supply::Supply;
 use super::twist::needs_point;
 use super::{Link, is_usable_cofactor};
 use crate::arith::sieve::small_primes;
-use crate::arith::{Kernel, LANES, SqrtModulus, floor_sqrt, log2, modulo, remove_factor, word};
+use crate::arith::{Kernel, log2, remove_factor, word};
 use crate::control::Stopped;
 use crate::prove::checkpoint::Record;
 use crate::prove::classical::{Search, Side};
-use crate::prove::jobs::Workers;
+use crate::prove::jobs::{Shared, Workers};
 use crate::prove::{Phase, Prover};
 use crate::screen::is_probable_prime;
 
@@ -31,7 +33,7 @@ const LISTED_PRIMES: u64 = 1 << 20;
 
 /// A group modulo n whose order is n + 1 ± t. A curve comes with its twist, and so with both signs.
 struct Trace {
-    t: BigUint,
+    t: Shared,
     group: Group,
     /// What a step on it would cost.
     cost: f32,
@@ -70,11 +72,7 @@ pub(in crate::prove) struct Descent<'a> {
     workers: &'a Workers,
     banned: &'a HashSet<BigUint>,
     classical: Search<'a>,
-    modulus: SqrtModulus,
-    /// ⌊2√n⌋.
-    largest_trace: BigUint,
-    /// The roots of the pool's primes.
-    roots: Vec<BigUint>,
+    supply: Supply<'a>,
     /// Those whose orders have not been stripped yet.
     traces: Vec<Trace>,
     /// Cofactors that have not been tested yet.
@@ -91,7 +89,7 @@ impl<'a> Descent<'a> {
     ) -> Self {
         let classical = Search::new(prover, n);
         let trace = |side: Side| Trace {
-            t: if side == Side::Minus { 2u32.into() } else { BigUint::ZERO },
+            t: BigUint::from(if side == Side::Minus { 2u32 } else { 0 }).into(),
             group: Group::Classical(side),
             cost: CostModel::classical_step(side == Side::Plus),
         };
@@ -101,9 +99,7 @@ impl<'a> Descent<'a> {
             banned,
             traces: classical.sides().filter(|_| neighbours).map(trace).collect(),
             classical,
-            modulus: SqrtModulus::new(n),
-            largest_trace: floor_sqrt(&(n << 2)),
-            roots: Vec::new(),
+            supply: Supply::new(n, &prover.workers),
             candidates: Vec::new(),
         }
     }
@@ -114,9 +110,8 @@ impl<'a> Descent<'a> {
     /// only while there are none, so their cofactors do not wait for ever.
     pub fn run(mut self, may_back_up: bool) -> Result<Outcome, Stopped> {
         let (n, workers) = (self.n, self.workers);
-        let model = CostModel::new(n.bits(), workers.count(), cubics_have_formula(n));
-        let mut pool =
-            workers.timed(Phase::Discriminants, || Pool::new(n, &model, workers.stop()))?;
+        let model = CostModel::new(n.bits(), workers.descending(), cubics_have_formula(n));
+        let mut pool = workers.timed(Phase::Discriminants, || Pool::new(n, &model, workers))?;
         let highest_price = if may_back_up { model.back_up_price() } else { f32::INFINITY };
         for round in 0.. {
             if round == PATIENCE && (n.bits() <= 64 || !is_probable_prime(n, workers.stop())?) {
@@ -130,7 +125,7 @@ impl<'a> Descent<'a> {
                 return Ok(Outcome::Found(record));
             }
             let least_score = model.least_score(pool.price());
-            if let Some(record) = self.test(least_score, model.batch)? {
+            if let Some(record) = self.test(least_score, &model.spread)? {
                 return Ok(Outcome::Found(record));
             }
             if is_last_round {
@@ -151,71 +146,30 @@ impl<'a> Descent<'a> {
         let workers = self.workers;
         loop {
             let in_hand = self.traces.iter().map(|trace| trace.group.order_count()).sum();
-            let missing =
-                model.orders_in_round(is_first_round, pool.price()).saturating_sub(in_hand);
-            // The price rises as orders are picked, and then fewer are wanted.
-            let wanted = missing.min(4 + missing / 3) as f32;
-            let picked = workers
-                .timed(Phase::Discriminants, || pool.pick(wanted, highest_price, workers.stop()))?;
+            let wanted = model.orders_in_round(is_first_round, pool.price());
+            let missing = wanted.saturating_sub(in_hand);
+            let picked = workers.timed(Phase::Discriminants, || match model.spread.is_wide() {
+                // Each pass costs many messages, so one that falls a little short is not made up for.
+                true if missing <= wanted / 4 => Ok(Vec::new()),
+                true => pool.pick_all(missing as f32, highest_price),
+                // The price rises as orders are picked, and then fewer are wanted.
+                false => pool.pick(missing.min(4 + missing / 3) as f32, highest_price),
+            })?;
             if picked.is_empty() {
                 return Ok(true);
             }
-            if !self.take_roots(pool.primes())? {
+            if !self.supply.take_roots(pool.primes(), &model.spread)? {
                 return Ok(false);
             }
-            self.solve_norm_equations(&picked)?;
-        }
-    }
-
-    fn take_roots(&mut self, primes: &[i32]) -> Result<bool, Stopped> {
-        let (n, workers) = (self.n, self.workers);
-        let radicands = &primes[self.roots.len()..];
-        if radicands.is_empty() {
-            return Ok(true);
-        }
-        let mut bases = radicands.to_vec();
-        // The generator is missing just when −4 is the first prime, whose root needs no power.
-        let lends_lane = self.modulus.lacks_generator();
-        if lends_lane {
-            bases[0] = self.modulus.generator_seed();
-        }
-        let jobs =
-            bases.chunks(LANES).map(|batch| Radicals { n: n.clone(), radicands: batch.to_vec() });
-        let powers = workers.run(n.bits(), jobs.collect())?.concat();
-        workers.timed(Phase::SquareRoots, || {
-            if lends_lane {
-                self.modulus.set_generator(&powers[0]);
-                self.roots.push(self.modulus.root_of_minus_one(workers.stop())? * 2u32 % n);
-            }
-            for (&p, power) in radicands.iter().zip(&powers).skip(lends_lane.into()) {
-                let radicand = modulo(&p.into(), n);
-                let Some(root) = self.modulus.root(&radicand, power, workers.stop())? else {
-                    return Ok(false);
-                };
-                self.roots.push(root);
-            }
-            Ok(true)
-        })
-    }
-
-    fn solve_norm_equations(&mut self, discriminants: &[Discriminant]) -> Result<(), Stopped> {
-        let job = |share: &[_]| Cornacchia {
-            n: self.n.clone(),
-            largest_trace: self.largest_trace.clone(),
-            roots: self.roots.clone(),
-            discriminants: share.to_vec(),
-        };
-        let share = discriminants.len().div_ceil(self.workers.count()).max(16);
-        let jobs = discriminants.chunks(share).map(job).collect();
-        let solutions = self.workers.run(self.n.bits(), jobs)?.into_iter().flatten();
-        for (&Discriminant { d, curve_cost, .. }, traces) in discriminants.iter().zip(solutions) {
-            self.traces.extend(traces.into_iter().map(|t| {
+            for (Discriminant { d, curve_cost, .. }, t) in
+                self.supply.traces(picked, &model.spread)?
+            {
                 let twist_cost =
                     if needs_point(d, Invariant::plain(d), &t) { TWIST_BY_POINT } else { 0.0 };
-                Trace { t, group: Group::Curve { d }, cost: curve_cost + twist_cost }
-            }));
+                let (group, cost) = (Group::Curve { d }, curve_cost + twist_cost);
+                self.traces.push(Trace { t: t.into(), group, cost });
+            }
         }
-        Ok(())
     }
 
     /// Turns the traces into candidates. Returns a step if n ± 1 is smooth enough to end the chain.
@@ -245,15 +199,13 @@ impl<'a> Descent<'a> {
     /// Two for each trace. Part of the work is for each prime and part for each order, so the workers
     /// share out both.
     fn smooth_parts(&self, traces: &[Trace], model: &CostModel) -> Result<Vec<BigUint>, Stopped> {
-        let workers = model.batch / LANES;
-        let ranges = 1u64 << workers.ilog2().div_ceil(2).min(5);
-        let end = |range: u64| model.smooth_bound * range / ranges;
-        let groups = traces.chunks(traces.len().div_ceil(workers / ranges as usize).max(1));
+        let Spread { ranges, groups, .. } = model.spread;
+        let groups = traces.chunks(traces.len().div_ceil(groups).max(1));
         let jobs = groups.flat_map(|group| {
-            (0..ranges).map(move |range| SmoothParts {
-                n: self.n.clone(),
+            model.ranges().map(move |range| SmoothParts {
+                n: self.supply.n.clone(),
                 traces: group.iter().map(|trace| trace.t.clone()).collect(),
-                range: (end(range), end(range + 1)),
+                range,
             })
         });
         let mut results = self.workers.run(self.n.bits(), jobs.collect())?.into_iter();
@@ -267,23 +219,27 @@ impl<'a> Descent<'a> {
         Ok(all_parts)
     }
 
-    /// Tests the candidates of at least this score, best first, and as many more as fill the batch.
-    fn test(&mut self, least_score: f32, batch: usize) -> Result<Option<Record>, Stopped> {
+    /// Tests the candidates of at least this score, best first, and as many more as fill the batch. Of
+    /// several primes that turn up at once, the best wins.
+    fn test(&mut self, least_score: f32, spread: &Spread) -> Result<Option<Record>, Stopped> {
         self.candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
         let worthy = self.candidates.partition_point(|candidate| candidate.score >= least_score);
-        let count = worthy.next_multiple_of(batch).min(self.candidates.len());
+        let count = worthy.next_multiple_of(spread.batch).min(self.candidates.len());
         let chosen: Vec<_> = self.candidates.drain(..count).collect();
         // The first prime wins, so a kernel with few lanes may stop early and still agree.
-        let lanes = Kernel::active().lanes();
-        for at_once in chosen.chunks(lanes * batch / LANES) {
+        let lanes = Kernel::active().lanes().min(spread.numbers_per_job);
+        let mut untested = &chosen[..];
+        while !untested.is_empty() {
             let job = |batch: &[Candidate]| Cofactors(batch.iter().map(|c| c.q.clone()).collect());
-            let jobs = at_once.chunks(lanes).map(job).collect();
-            let passed = self.workers.run(self.n.bits(), jobs)?.concat();
-            for (candidate, _) in at_once.iter().zip(passed).filter(|(_, passed)| *passed) {
+            let jobs = untested.chunks(lanes).map(job).collect();
+            let has_prime = |passed: &Vec<bool>| passed.contains(&true);
+            let passed = self.workers.run_until(self.n.bits(), jobs, has_prime)?.concat();
+            for (candidate, _) in untested.iter().zip(&passed).filter(|(_, passed)| **passed) {
                 if let Some(record) = self.record(candidate)? {
                     return Ok(Some(record));
                 }
             }
+            untested = &untested[passed.len()..];
         }
         Ok(None)
     }

@@ -20,6 +20,7 @@ use super::cost::CostModel;
 use crate::arith::sieve::small_primes;
 use crate::arith::{LANES, small_jacobi, word};
 use crate::control::{Stop, Stopped};
+use crate::prove::jobs::Workers;
 
 /// Of each [`LANES`] signed primes, at least so many are negative.
 const NEGATIVE_PRIMES: usize = 2;
@@ -27,23 +28,43 @@ const NEGATIVE_PRIMES: usize = 2;
 const MAX_FACTORS: usize = 9;
 
 #[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Discriminant {
     /// The discriminant is −d.
     pub d: u32,
-    factors: [u32; MAX_FACTORS],
-    factor_count: u8,
+    /// Indices into [`Pool::primes`], the largest first.
+    pub factors: Factors,
     /// What its curve would cost to build.
     pub curve_cost: f32,
     /// The expected number of orders, and the expected cost of each.
-    orders: f32,
+    pub orders: f32,
     price: f32,
 }
 
-impl Discriminant {
-    /// Indices into [`Pool::primes`].
-    pub fn factors(&self) -> &[u32] {
-        &self.factors[..self.factor_count.into()]
+/// A short list that needs no allocation.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
+pub(in crate::prove) struct Factors {
+    places: [u32; MAX_FACTORS],
+    count: u8,
+}
+
+impl Factors {
+    fn and(mut self, place: u32) -> Self {
+        self.places[usize::from(self.count)] = place;
+        self.count += 1;
+        self
+    }
+
+    pub(super) fn map(&self, mut new_place: impl FnMut(u32) -> u32) -> Self {
+        self.iter().fold(Self::default(), |factors, &place| factors.and(new_place(place)))
+    }
+}
+
+impl std::ops::Deref for Factors {
+    type Target = [u32];
+
+    fn deref(&self) -> &[u32] {
+        &self.places[..self.count.into()]
     }
 }
 
@@ -97,11 +118,14 @@ impl<'a> Squares<'a> {
 /// The discriminants of one step.
 pub(super) struct Pool<'a> {
     model: &'a CostModel,
+    workers: Workers,
     class_numbers: Arc<Vec<u16>>,
     limit: u32,
     squares: Squares<'a>,
     /// The signed primes whose roots are taken, and then those of the next batch.
     primes: Vec<i32>,
+    /// Their indices, by size.
+    by_size: Vec<usize>,
     taken: usize,
     /// The untried products of the primes that are taken, cheapest last.
     untried: Vec<Discriminant>,
@@ -112,14 +136,20 @@ pub(super) struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    pub fn new(n: &'a BigUint, model: &'a CostModel, stop: &Stop) -> Result<Self, Stopped> {
+    pub fn new(
+        n: &'a BigUint,
+        model: &'a CostModel,
+        workers: &'a Workers,
+    ) -> Result<Self, Stopped> {
         let limit = model.discriminant_limit;
         Ok(Self {
             model,
-            class_numbers: class_numbers(limit, stop)?,
+            workers: workers.untimed(),
+            class_numbers: class_numbers(limit, &workers.untimed())?,
             limit,
             squares: Squares::new(n),
             primes: Vec::new(),
+            by_size: Vec::new(),
             taken: 0,
             untried: Vec::new(),
             offer: None,
@@ -143,7 +173,6 @@ impl<'a> Pool<'a> {
         &mut self,
         mut orders: f32,
         highest_price: f32,
-        stop: &Stop,
     ) -> Result<Vec<Discriminant>, Stopped> {
         let mut picked = Vec::new();
         while orders > 0.0 && self.price < highest_price {
@@ -152,8 +181,8 @@ impl<'a> Pool<'a> {
                 picked.push(cheapest);
                 continue;
             }
-            stop.check()?;
-            if self.next_batch_pays(stop)? {
+            self.workers.stop().check()?;
+            if self.next_batch_pays()? {
                 // Orders in hand may make the roots needless.
                 if !picked.is_empty() {
                     break;
@@ -162,7 +191,7 @@ impl<'a> Pool<'a> {
                 self.add(offer);
                 self.taken = self.primes.len();
             } else if self.limit < MAX_DISCRIMINANT && self.larger_discriminants_pay() {
-                self.enlarge(stop)?;
+                self.enlarge()?;
             } else {
                 self.price *= 1.15;
             }
@@ -170,11 +199,30 @@ impl<'a> Pool<'a> {
         Ok(picked)
     }
 
-    fn next_batch_pays(&mut self, stop: &Stop) -> Result<bool, Stopped> {
-        while self.primes.len() < self.taken + self.model.batch {
-            self.primes.extend(self.squares.next_batch(stop)?);
+    /// The same, however many batches of roots that takes.
+    pub fn pick_all(
+        &mut self,
+        mut orders: f32,
+        highest_price: f32,
+    ) -> Result<Vec<Discriminant>, Stopped> {
+        let mut picked = Vec::new();
+        loop {
+            let more = self.pick(orders, highest_price)?;
+            if more.is_empty() {
+                return Ok(picked);
+            }
+            orders -= more.iter().map(|discriminant| discriminant.orders).sum::<f32>();
+            picked.extend(more);
+        }
+    }
+
+    fn next_batch_pays(&mut self) -> Result<bool, Stopped> {
+        while self.primes.len() < self.taken + self.model.spread.batch {
+            self.primes.extend(self.squares.next_batch(self.workers.stop())?);
         }
         if self.offer.is_none() {
+            self.by_size.extend(self.by_size.len()..self.primes.len());
+            self.by_size.sort_by_key(|&index| self.primes[index].unsigned_abs());
             self.offer = Some(self.products(self.taken..self.primes.len(), 0));
         }
         let cheaper = self.offer.iter().flatten().rev().take_while(|d| d.price < self.price);
@@ -188,10 +236,10 @@ impl<'a> Pool<'a> {
             || self.model.best_price_beyond(self.limit) < self.price
     }
 
-    fn enlarge(&mut self, stop: &Stop) -> Result<(), Stopped> {
+    fn enlarge(&mut self) -> Result<(), Stopped> {
         let tried = self.limit;
         self.limit = (2 * tried).min(MAX_DISCRIMINANT);
-        self.class_numbers = class_numbers(self.limit, stop)?;
+        self.class_numbers = class_numbers(self.limit, &self.workers)?;
         self.add(self.products(0..self.taken, tried));
         self.offer = None;
         Ok(())
@@ -226,13 +274,13 @@ impl<'a> Pool<'a> {
         if both_even || product.abs() > self.limit.into() {
             return;
         }
-        partial.factors[usize::from(partial.factor_count)] = index as u32;
-        partial.factor_count += 1;
+        partial.factors = partial.factors.and(index as u32);
         if product < -i64::from(above) {
             found.push(self.priced(Discriminant { d: -product as u32, ..partial }));
         }
         let room = (i64::from(self.limit) / product.abs()) as u32;
-        for earlier in (0..index).filter(|&i| self.primes[i].unsigned_abs() <= room) {
+        let fitting = self.by_size.iter().take_while(|&&i| self.primes[i].unsigned_abs() <= room);
+        for &earlier in fitting.filter(|&&earlier| earlier < index) {
             self.multiply(partial, product, earlier, above, found);
         }
     }
@@ -243,7 +291,7 @@ impl<'a> Pool<'a> {
         let orders = match d {
             3 => 6.0,
             4 => 4.0,
-            _ => (1 << discriminant.factor_count) as f32 / h as f32,
+            _ => (1 << discriminant.factors.len()) as f32 / h as f32,
         };
         let curve_cost = self.model.curve(d, h);
         Discriminant {

@@ -6,7 +6,6 @@ use super::weber::Weber;
 use crate::arith::{inverse, modulo};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Invariant {
     /// γ₃·√−d for an odd d, and γ₃·√d if 8 divides d. Its sign tells a curve from its twist.
     SquareRoot,

@@ -17,6 +17,8 @@ mod invariant;
 mod orders;
 mod roots;
 mod split;
+mod spread;
+mod supply;
 #[cfg(test)]
 mod tests;
 mod tower;
@@ -27,15 +29,12 @@ mod weber;
 use num_bigint::BigUint;
 
 use crate::arith::{exact_sqrt, word};
-pub(super) use curve::curves;
+pub(super) use curve::{Curves, curves};
 pub(super) use descent::{Descent, Outcome};
-#[cfg(feature = "mpi")]
+#[cfg(feature = "messages")]
 pub(super) use {
-    curve::Twists,
-    orders::{Cofactors, Cornacchia, Radicals, SmoothParts},
-    roots::NearRoots,
-    split::Split,
-    tower::ClassField,
+    class_numbers::ClassNumbers,
+    orders::{Cofactors, Cornacchia, Corrections, Radicals, SmoothParts},
 };
 
 /// Shorter numbers have too few curves to choose from.
@@ -44,8 +43,8 @@ pub(super) const SMALLEST_CURVE_BITS: u64 = 24;
 const MAX_DISCRIMINANT: u32 = 1 << 28;
 
 /// An elliptic step without its curve: one with the discriminant −d has s·q points modulo n.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Link {
     pub n: BigUint,
     pub d: u32,
@@ -82,6 +81,17 @@ impl Link {
             && is_usable_cofactor(&self.q, &self.n)
             && self.norm_equation().is_some()
     }
+}
+
+/// Makes what the steps at this length have in common, with the class numbers that most of them reach.
+#[cfg(feature = "bench")]
+pub(super) fn make_tables(bits: u64, workers: usize) {
+    let (model, never) = (cost::CostModel::new(bits, workers, true), &crate::control::Stop::NEVER);
+    for range in model.ranges() {
+        let _ = crate::arith::shared_primes(&[BigUint::from(u128::MAX) << 100_000], range, never);
+    }
+    let limit = ((bits * bits / 20).next_power_of_two() as u32).min(MAX_DISCRIMINANT);
+    let _ = class_numbers::class_numbers(limit, &super::jobs::Workers::alone(never));
 }
 
 /// 2√n + 1 < q < n. The theorem asks only half of the lower bound, but Coqprime asks all of it.

@@ -7,21 +7,21 @@ use num_integer::Integer;
 use num_traits::One;
 
 use super::cost::TREE_FROM_BITS;
-use super::discriminants::Discriminant;
+use super::discriminants::Factors;
 use crate::arith::sieve::small_primes;
 use crate::arith::{
-    Kernel, NearRoot, Ring, exact_sqrt, first_remainder_up_to, gcd, near_roots_of_small,
-    shared_primes, small_divisors, word,
+    Kernel, NearRoot, Ring, SqrtModulus, exact_sqrt, first_remainder_up_to, gcd, modulo,
+    near_roots_of_small, shared_primes, small_divisors, word,
 };
 use crate::control::{Stop, Stopped};
 use crate::prove::Phase;
-use crate::prove::jobs::Job;
+use crate::prove::jobs::{Job, Shared};
 use crate::screen::pass_base_two_on;
 
 /// The costly part of the square roots of some small numbers modulo n.
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::prove) struct Radicals {
-    pub(super) n: BigUint,
+    pub(super) n: Shared,
     pub(super) radicands: Vec<i32>,
 }
 
@@ -32,42 +32,73 @@ impl Job for Radicals {
     fn run(self, stop: &Stop) -> Result<Vec<NearRoot>, Stopped> {
         near_roots_of_small(&self.radicands, &self.n, stop)
     }
+
+    #[cfg(feature = "messages")]
+    fn shared(&mut self) -> Vec<&mut Shared> {
+        vec![&mut self.n]
+    }
+}
+
+/// The rest of those square roots, which takes the generator of [`SqrtModulus`].
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
+pub(in crate::prove) struct Corrections {
+    pub(super) n: Shared,
+    pub(super) generator: Shared,
+    pub(super) near_roots: Vec<(i32, NearRoot)>,
+}
+
+impl Job for Corrections {
+    /// `None` where there is no root.
+    type Output = Vec<Option<BigUint>>;
+    const PHASE: Phase = Phase::SquareRoots;
+
+    fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
+        let modulus = SqrtModulus::with_generator(&self.n, &self.generator);
+        let root = |(p, near): &(i32, _)| modulus.root(&modulo(&(*p).into(), &self.n), near, stop);
+        self.near_roots.iter().map(root).collect()
+    }
+
+    #[cfg(feature = "messages")]
+    fn shared(&mut self) -> Vec<&mut Shared> {
+        vec![&mut self.n, &mut self.generator]
+    }
 }
 
 /// Solves 4n = t² + d·v² where it can be solved (Cornacchia 1908): t is the first remainder below 2√n
 /// in Euclid's algorithm on 2n and √−d.
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::prove) struct Cornacchia {
-    pub(super) n: BigUint,
+    pub(super) n: Shared,
     /// ⌊2√n⌋.
-    pub(super) largest_trace: BigUint,
-    /// The roots of the pool's primes.
-    pub(super) roots: Vec<BigUint>,
-    pub(super) discriminants: Vec<Discriminant>,
+    pub(super) largest_trace: Shared,
+    /// The roots that these discriminants need.
+    pub(super) roots: Vec<Shared>,
+    /// Each d, with the places of its primes' roots.
+    pub(super) discriminants: Vec<(u32, Factors)>,
 }
 
 impl Job for Cornacchia {
-    /// For each discriminant, the positive traces of its curves.
-    type Output = Vec<Vec<BigUint>>;
+    /// The positive traces of curves, each after the index of its discriminant.
+    type Output = Vec<(usize, BigUint)>;
     const PHASE: Phase = Phase::Cornacchia;
 
     fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
-        let Self { n, largest_trace, roots, discriminants } = &self;
+        let Self { roots, discriminants, .. } = &self;
+        let (n, largest_trace) = (&*self.n, &*self.largest_trace);
         let (two_n, four_n): (BigUint, BigUint) = (n << 1, n << 2);
         let ring = Ring::new(&[n]);
         let (imported, unscaled) =
             (vec![OnceCell::new(); roots.len()], vec![OnceCell::new(); roots.len()]);
-        let import = |i: usize| imported[i].get_or_init(|| ring.import(&[&roots[i]]));
+        let import = |i: usize| imported[i].get_or_init(|| ring.import(&[&*roots[i]]));
         // One factor lacks its scale, and so their product needs no export.
         let product = |first: usize, rest: &[u32]| {
             let first = unscaled[first].get_or_init(|| ring.unscale(import(first)));
             let product = rest.iter().fold(first.clone(), |x, &i| ring.mul(&x, import(i as usize)));
             ring.export_scaled(&product).remove(0)
         };
-        let solve = |discriminant: &Discriminant| {
-            let d = discriminant.d;
-            let root = match discriminant.factors().split_first()? {
-                (&only, []) => roots[only as usize].clone(),
+        let solve = |d: u32, factors: &[u32]| {
+            let root = match factors.split_first()? {
+                (&only, []) => BigUint::clone(&roots[only as usize]),
                 (&first, rest) => product(first as usize, rest),
             };
             let root = if root.is_odd() == d.is_odd() { root } else { n - root };
@@ -79,7 +110,17 @@ impl Job for Cornacchia {
             let v = exact_sqrt(&((&four_n - &t * &t) / d))?;
             Some(traces(d, t, &v))
         };
-        discriminants.iter().map(|d| stop.check().map(|()| solve(d).unwrap_or_default())).collect()
+        let mut found = Vec::new();
+        for (index, (d, factors)) in discriminants.iter().enumerate() {
+            stop.check()?;
+            found.extend(solve(*d, factors).into_iter().flatten().map(|t| (index, t)));
+        }
+        Ok(found)
+    }
+
+    #[cfg(feature = "messages")]
+    fn shared(&mut self) -> Vec<&mut Shared> {
+        [&mut self.n, &mut self.largest_trace].into_iter().chain(&mut self.roots).collect()
     }
 }
 
@@ -101,10 +142,10 @@ pub(super) fn orders(n: &BigUint, t: &BigUint) -> [BigUint; 2] {
 }
 
 /// Finds the parts of some orders that are made of the primes p with low < p ≤ high.
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::prove) struct SmoothParts {
-    pub(super) n: BigUint,
-    pub(super) traces: Vec<BigUint>,
+    pub(super) n: Shared,
+    pub(super) traces: Vec<Shared>,
     pub(super) range: (u64, u64),
 }
 
@@ -121,6 +162,11 @@ impl Job for SmoothParts {
         let primes = shared_primes(&orders, self.range, stop)?;
         Ok(orders.iter().zip(primes).map(|(order, primes)| with_powers(order, primes)).collect())
     }
+
+    #[cfg(feature = "messages")]
+    fn shared(&mut self) -> Vec<&mut Shared> {
+        std::iter::once(&mut self.n).chain(&mut self.traces).collect()
+    }
 }
 
 impl SmoothParts {
@@ -130,8 +176,8 @@ impl SmoothParts {
         let odd_primes = &primes[primes.partition_point(|&p| u64::from(p) <= low.max(2))..];
         let twos = |order: &BigUint| order.trailing_zeros().filter(|_| low < 2).unwrap_or(0);
         let mut parts: Vec<_> = orders.iter().map(|order| BigUint::one() << twos(order)).collect();
-        for (trace, p) in
-            small_divisors(Kernel::active(), &(&self.n + 1u32), &self.traces, odd_primes)
+        let traces: Vec<_> = self.traces.iter().map(|t| BigUint::clone(t)).collect();
+        for (trace, p) in small_divisors(Kernel::active(), &(&*self.n + 1u32), &traces, odd_primes)
         {
             for index in [2 * trace, 2 * trace + 1] {
                 multiply_by_full_power(&mut parts[index], &orders[index], p.into());
@@ -172,7 +218,7 @@ fn with_powers(order: &BigUint, primes: BigUint) -> BigUint {
 }
 
 /// Tests what is left of some orders to the base 2.
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::prove) struct Cofactors(pub(super) Vec<BigUint>);
 
 impl Job for Cofactors {

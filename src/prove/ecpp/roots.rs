@@ -7,28 +7,14 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::split::{Monic, Split};
+use super::split::{Monic, split};
 use super::tower::Tower;
 use crate::arith::{NearRoot, SqrtModulus, near_roots};
 use crate::control::{Stop, Stopped};
-use crate::prove::Phase;
-use crate::prove::jobs::{Job, Workers, batches};
+use crate::prove::jobs::batches;
 
 /// Modulo a prime, each try to part the roots fails with probability at most 1/4.
 const MAX_FAILURES: u32 = 40;
-
-/// The costly part of a square root, for each pair (a, n).
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(in crate::prove) struct NearRoots(Vec<(BigUint, BigUint)>);
-
-impl Job for NearRoots {
-    type Output = Vec<NearRoot>;
-    const PHASE: Phase = Phase::Roots;
-
-    fn run(self, stop: &Stop) -> Result<Vec<NearRoot>, Stopped> {
-        near_roots(&self.0.iter().map(|(a, n)| (a, n)).collect::<Vec<_>>(), stop)
-    }
-}
 
 /// One step's way through the equations of its tower.
 struct Solver {
@@ -96,32 +82,28 @@ impl Solver {
 /// A root of the class polynomial for each n and tower, or `None` where something did not fit.
 pub(super) fn invariants(
     steps: Vec<(&BigUint, Arc<Tower>)>,
-    workers: &Workers,
+    stop: &Stop,
 ) -> Result<Vec<Option<BigUint>>, Stopped> {
-    let start = || steps.into_iter().map(|(n, tower)| Solver::new(n, tower)).collect();
-    let mut solvers: Vec<_> = workers.timed(Phase::Roots, start);
+    let mut solvers: Vec<_> = steps.into_iter().map(|(n, tower)| Solver::new(n, tower)).collect();
     while let Some(kind) = solvers.iter().filter_map(Solver::kind).max() {
         let alike = solvers.iter_mut().filter(|solver| solver.kind() == Some(kind)).collect();
-        if kind.0 == 2 { solve_quadratics(alike, workers)? } else { split(alike, workers)? }
+        if kind.0 == 2 { solve_quadratics(alike, stop)? } else { narrow(alike, stop)? }
     }
     let reached =
         |solver: Solver| if let State::Reached(root) = solver.state { Some(root) } else { None };
     Ok(solvers.into_iter().map(reached).collect())
 }
 
-fn split(solvers: Vec<&mut Solver>, workers: &Workers) -> Result<(), Stopped> {
-    let groups = batches(solvers, |solver| solver.bits());
-    let jobs = groups
-        .iter()
-        .map(|group| Split(group.iter().map(|solver| solver.equation.clone()).collect()));
-    let factors = workers.run(groups[0][0].bits(), jobs.collect())?.into_iter().flatten();
-    workers.timed(Phase::Roots, || {
-        groups.into_iter().flatten().zip(factors).for_each(|(solver, f)| solver.narrow(f))
-    });
+fn narrow(solvers: Vec<&mut Solver>, stop: &Stop) -> Result<(), Stopped> {
+    for batch in batches(solvers, |solver| solver.bits()) {
+        let equations: Vec<_> = batch.iter().map(|solver| solver.equation.clone()).collect();
+        let factors = split(&equations, stop)?;
+        batch.into_iter().zip(factors).for_each(|(solver, factor)| solver.narrow(factor));
+    }
     Ok(())
 }
 
-fn solve_quadratics(mut solvers: Vec<&mut Solver>, workers: &Workers) -> Result<(), Stopped> {
+fn solve_quadratics(mut solvers: Vec<&mut Solver>, stop: &Stop) -> Result<(), Stopped> {
     let discriminant = |Monic { n, coefficients }: &Monic| {
         (coefficients[1].pow(2) + (n - &coefficients[0]) * 4u32) % n
     };
@@ -135,27 +117,26 @@ fn solve_quadratics(mut solvers: Vec<&mut Solver>, workers: &Workers) -> Result<
             (2 * i + 1, (modulus.generator_seed().unsigned_abs().into(), modulus.n.clone()))
         }));
     }
-    let groups = batches(wanted, |(_, (_, n))| n.bits());
-    let jobs =
-        groups.iter().map(|group| NearRoots(group.iter().map(|(_, pair)| pair.clone()).collect()));
-    let results = workers.run(groups[0][0].1.1.bits(), jobs.collect())?.into_iter().flatten();
     let mut powers = vec![NearRoot::default(); 2 * solvers.len()];
-    groups.iter().flatten().zip(results).for_each(|((slot, _), power)| powers[*slot] = power);
-
-    workers.timed(Phase::Roots, || {
-        for ((solver, a), powers) in solvers.iter_mut().zip(&discriminants).zip(powers.chunks(2)) {
-            if solver.modulus.lacks_generator() {
-                solver.modulus.set_generator(&powers[1]);
-            }
-            match solver.modulus.root(a, &powers[0], workers.stop())? {
-                Some(root) => {
-                    let Monic { n, coefficients } = &solver.equation;
-                    let twice = root + n - &coefficients[1];
-                    solver.advance(if twice.bit(0) { twice + n } else { twice } >> 1);
-                }
-                None => solver.state = State::Failed,
-            }
+    for batch in batches(wanted, |(_, (_, n))| n.bits()) {
+        let pairs: Vec<_> = batch.iter().map(|(_, (a, n))| (a, n)).collect();
+        for ((slot, _), power) in batch.iter().zip(near_roots(&pairs, stop)?) {
+            powers[*slot] = power;
         }
-        Ok(())
-    })
+    }
+
+    for ((solver, a), powers) in solvers.iter_mut().zip(&discriminants).zip(powers.chunks(2)) {
+        if solver.modulus.lacks_generator() {
+            solver.modulus.set_generator(&powers[1]);
+        }
+        match solver.modulus.root(a, &powers[0], stop)? {
+            Some(root) => {
+                let Monic { n, coefficients } = &solver.equation;
+                let twice = root + n - &coefficients[1];
+                solver.advance(if twice.bit(0) { twice + n } else { twice } >> 1);
+            }
+            None => solver.state = State::Failed,
+        }
+    }
+    Ok(())
 }

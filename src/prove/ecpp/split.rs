@@ -9,13 +9,10 @@ use num_traits::Zero;
 
 use crate::arith::{Prepared, Residue, Ring, bit_columns, inverse, word};
 use crate::control::{Stop, Stopped};
-use crate::prove::Phase;
-use crate::prove::jobs::Job;
 
 /// A monic polynomial modulo n.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(in crate::prove) struct Monic {
+pub(super) struct Monic {
     pub(super) n: BigUint,
     /// From the constant one up, without the leading 1.
     pub(super) coefficients: Vec<BigUint>,
@@ -71,24 +68,16 @@ pub(super) fn cubics_have_formula(n: &BigUint) -> bool {
     !matches!(word::remainder(n, 9), 1 | 8)
 }
 
-/// Polynomials of one degree, one for each lane. All have the formula, or none.
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(in crate::prove) struct Split(pub(super) Vec<Monic>);
-
-impl Job for Split {
-    /// A proper factor of each, where one was found.
-    type Output = Vec<Option<Monic>>;
-    const PHASE: Phase = Phase::Roots;
-
-    fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
-        let moduli: Vec<_> = self.0.iter().map(|f| &f.n).collect();
-        if self.0[0].has_formula() {
-            return Ring::for_search(&moduli, 1, |ring| solve_cubics(ring, &self.0, stop));
-        }
-        // A coefficient of a square sums up to so many products.
-        let terms = (3 * self.0[0].degree()).div_ceil(2);
-        Ring::for_search(&moduli, terms, |ring| part_roots(ring, &self.0, stop))
+/// A proper factor of each polynomial, where one was found. They are of one degree, one for each lane, and
+/// all have the formula or none.
+pub(super) fn split(polynomials: &[Monic], stop: &Stop) -> Result<Vec<Option<Monic>>, Stopped> {
+    let moduli: Vec<_> = polynomials.iter().map(|f| &f.n).collect();
+    if polynomials[0].has_formula() {
+        return Ring::for_search(&moduli, 1, |ring| solve_cubics(ring, polynomials, stop));
     }
+    // A coefficient of a square sums up to so many products.
+    let terms = (3 * polynomials[0].degree()).div_ceil(2);
+    Ring::for_search(&moduli, terms, |ring| part_roots(ring, polynomials, stop))
 }
 
 fn part_roots(

@@ -9,7 +9,7 @@ use super::tower::ClassField;
 use crate::arith::word;
 use crate::certificate::{Proof, Step};
 use crate::control::Stop;
-use crate::prove::jobs::{Job, Workers};
+use crate::prove::jobs::Workers;
 
 /// A link for the first prime n = (t² + d·v²)/4 from this v on whose order has a large prime.
 fn link(d: u32, first_v: u64) -> Link {
@@ -34,8 +34,8 @@ fn fundamental(range: std::ops::Range<u32>) -> impl Iterator<Item = u32> {
 
 #[test]
 fn class_numbers_match_the_groups_and_the_literature() {
-    class_numbers(700, &Stop::NEVER).unwrap();
-    let table = class_numbers(300_000, &Stop::NEVER).unwrap();
+    class_numbers(700, &Workers::default()).unwrap();
+    let table = class_numbers(300_000, &Workers::default()).unwrap();
     for d in fundamental(3..3000).chain(fundamental(262_000..263_000)) {
         assert_eq!(usize::from(table[d as usize / 2]), ClassGroup::new(d).forms.len(), "d = {d}");
     }
@@ -47,7 +47,7 @@ fn class_numbers_match_the_groups_and_the_literature() {
 #[test]
 fn known_invariants_come_out() {
     let n = (BigUint::from(1u32) << 127) - 1u32;
-    let tower = |d| ClassField(d, Invariant::plain(d)).run(&Stop::NEVER).unwrap().unwrap();
+    let tower = |d| ClassField(d, Invariant::plain(d)).tower(&Stop::NEVER).unwrap().unwrap();
     // For d = 163, j = −640320³; for d = 20, j is a root of X² − 1264000·X − 681472000.
     let j = Invariant::SquareRoot.j_invariant(163, &tower(163).first_sum(&n), &n);
     assert_eq!(j, &n - 640_320u64.pow(3));
@@ -75,14 +75,14 @@ fn every_discriminant_gives_a_curve_of_the_promised_order() {
             n: link.n.clone(),
             proof: Proof::Ecpp(curve.unwrap_or_else(|| panic!("{link:?}"))),
         };
-        assert!(workers.admit(&link.n, vec![step], None, 0.0).is_ok(), "{link:?}");
+        assert!(workers.admit(&link.n, vec![step], &Default::default(), 0.0).is_ok(), "{link:?}");
     }
 }
 
 #[test]
 fn the_precision_suffices_for_large_discriminants() {
     for d in [1_000_132, 1_000_147, 1_000_168] {
-        let tower = ClassField(d, Invariant::plain(d)).run(&Stop::NEVER).unwrap();
+        let tower = ClassField(d, Invariant::plain(d)).tower(&Stop::NEVER).unwrap();
         assert!(tower.is_some(), "d = {d}");
     }
 }
@@ -91,7 +91,7 @@ fn the_precision_suffices_for_large_discriminants() {
 #[test]
 fn large_discriminants_get_towers_of_their_smallest_invariants() {
     for d in fundamental(50_000..50_150).chain([1_000_132, 1_000_168]) {
-        let tower = ClassField(d, Invariant::smallest(d)).run(&Stop::NEVER).unwrap().unwrap();
+        let tower = ClassField(d, Invariant::smallest(d)).tower(&Stop::NEVER).unwrap().unwrap();
         assert_eq!(tower.invariant, Invariant::smallest(d), "d = {d}");
     }
 }

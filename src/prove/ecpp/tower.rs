@@ -17,8 +17,6 @@ use super::invariant::Invariant;
 use super::values::{Values, log_bound};
 use crate::arith::{inverse, modulo};
 use crate::control::{Stop, Stopped};
-use crate::prove::Phase;
-use crate::prove::jobs::Job;
 
 /// Towers up to this d are kept for later proofs. They recur often, and all fit in a few megabytes.
 const CACHED_UP_TO: u32 = 1 << 13;
@@ -28,8 +26,7 @@ const GUARD_BITS: u64 = 36;
 type Polynomial = Vec<BigInt>;
 
 #[derive(Debug)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(in crate::prove) struct Tower {
+pub(super) struct Tower {
     pub(super) invariant: Invariant,
     /// The sum of all values, which is the θ of the first level.
     trace: BigInt,
@@ -38,7 +35,6 @@ pub(in crate::prove) struct Tower {
 }
 
 #[derive(Debug)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 struct Level {
     derivative: Polynomial,
     /// The W of each coefficient but the top two.
@@ -70,17 +66,13 @@ impl Tower {
     }
 }
 
-/// Computes the tower of −d: for this invariant if it has one, and else for the plain one.
+/// The field of −d, whose tower is computed for this invariant if it has one, and else for the plain one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(in crate::prove) struct ClassField(pub(super) u32, pub(super) Invariant);
+pub(super) struct ClassField(pub(super) u32, pub(super) Invariant);
 
-impl Job for ClassField {
+impl ClassField {
     /// `None` if the coefficients do not come out as integers.
-    type Output = Option<Arc<Tower>>;
-    const PHASE: Phase = Phase::ClassPolynomials;
-
-    fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
+    pub fn tower(self, stop: &Stop) -> Result<Option<Arc<Tower>>, Stopped> {
         static CACHE: Mutex<Vec<(ClassField, Arc<Tower>)>> = Mutex::new(Vec::new());
         let cache = || CACHE.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, tower)) = cache().iter().find(|(field, _)| *field == self) {

@@ -11,7 +11,6 @@ use super::forms::Form;
 use crate::arith::{inverse, word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Function {
     F,
     F1,
@@ -20,7 +19,6 @@ pub(super) enum Function {
 
 /// The invariant function^power/√2^halvings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Weber {
     function: Function,
     pub power: u32,

@@ -1,0 +1,32 @@
+//! Sending and receiving. A job's tag says which kind it is, and the other messages have these.
+
+use std::time::Duration;
+
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
+
+pub(super) const RESULT: i32 = 100;
+pub(super) const CANCEL: i32 = 101;
+pub(super) const QUIT: i32 = 102;
+
+pub(super) struct Received {
+    pub bytes: Vec<u8>,
+    pub rank: i32,
+    pub tag: i32,
+}
+
+pub(super) fn send(world: &SimpleCommunicator, rank: i32, tag: i32, bytes: &[u8]) {
+    world.process_at_rank(rank).send_with_tag(bytes, tag);
+}
+
+pub(super) fn try_receive(world: &SimpleCommunicator) -> Option<Received> {
+    // A probe that fetches a message from the transport reports it only when asked again.
+    let probe = || world.any_process().immediate_matched_probe();
+    let (bytes, status) = probe().or_else(probe)?.matched_receive_vec();
+    Some(Received { bytes, rank: status.source_rank(), tag: status.tag() })
+}
+
+/// MPI's own receive would spin on a core. Ours sleeps for a small share of the time waited so far.
+pub(super) fn pause_after(waited: Duration) -> Duration {
+    (waited / 32).clamp(Duration::from_micros(50), Duration::from_millis(2))
+}

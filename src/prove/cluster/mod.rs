@@ -1,0 +1,145 @@
+//! Runs the prover's jobs on the ranks of an MPI program.
+//!
+//! Rank 0 leads: it hands a job to each idle rank, and collects the results. A message is one job or
+//! one result, and its tag says which kind. Nothing here outlives a lost rank; the checkpoint does.
+
+mod leader;
+mod messages;
+mod worker;
+
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use mpi::Threading;
+use mpi::collective::SystemOperation;
+use mpi::environment::Universe;
+use mpi::traits::{Communicator, CommunicatorCollectives};
+
+use super::jobs::wire::{Ranks, Source};
+use leader::Posted;
+
+/// What this process is to do.
+#[must_use]
+pub enum Role {
+    /// It is rank 0, and has the others to work for it.
+    Leader(Cluster),
+    /// It was one of the others, and has served until the leader finished. It should exit.
+    Served,
+    /// It is not part of an MPI program of several ranks.
+    Alone,
+}
+
+/// The MPI library does not let a program with several threads call it from each in turn.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the MPI library does not grant MPI_THREAD_SERIALIZED; use one built with thread support")]
+#[non_exhaustive]
+pub struct ThreadLevelError;
+
+/// The other ranks, as rank 0 sees them. Several threads may use it at once. The ranks are dismissed when
+/// the last clone is dropped.
+#[derive(Clone)]
+pub struct Cluster(Arc<Link>);
+
+struct Link {
+    workers: usize,
+    traffic: Arc<Mutex<Traffic>>,
+    /// The one thread that talks to MPI, and the way to it.
+    leader: Option<(mpsc::Sender<Posted>, JoinHandle<()>)>,
+    universe: Universe,
+}
+
+/// What has passed between rank 0 and the others.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Traffic {
+    /// Jobs and results.
+    pub messages: u64,
+    /// Their total size.
+    pub bytes: u64,
+    /// How long rank 0 had jobs out. The rest of its time is the serial share.
+    pub waited: Duration,
+}
+
+impl Cluster {
+    /// Starts MPI if a launcher such as `mpirun` or `srun` started this process. Call it once, first
+    /// thing in `main`: on every rank but 0 it returns only when the work is over.
+    ///
+    /// Where [`try_join`](Self::try_join) fails, rank 0 is left to work alone.
+    pub fn join() -> Role {
+        Self::try_join().unwrap_or(Role::Alone)
+    }
+
+    /// [`join`](Self::join), which fails on rank 0 if any rank is granted too low a thread level. The
+    /// other ranks are dismissed then.
+    pub fn try_join() -> Result<Role, ThreadLevelError> {
+        // Starting MPI without a launcher takes a good part of a second.
+        let launched = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"]
+            .iter()
+            .any(|name| std::env::var_os(name).is_some());
+        let Some((universe, granted)) =
+            launched.then(|| mpi::initialize_with_threading(Threading::Serialized)).flatten()
+        else {
+            return Ok(Role::Alone);
+        };
+        let world = universe.world();
+        let (lacks_threads, mut ranks_lacking) = (i32::from(granted < Threading::Serialized), 0);
+        world.all_reduce_into(&lacks_threads, &mut ranks_lacking, SystemOperation::sum());
+        Ok(match (world.rank(), world.size()) {
+            (_, 1) => Role::Alone,
+            (0, _) if ranks_lacking > 0 => return Err(ThreadLevelError),
+            _ if ranks_lacking > 0 => Role::Served,
+            (0, size) => Role::Leader(Self(Arc::new(Link::new(size as usize - 1, universe)))),
+            _ => {
+                worker::serve(&world);
+                Role::Served
+            }
+        })
+    }
+
+    /// How many ranks take jobs: all but rank 0.
+    pub fn workers(&self) -> usize {
+        self.0.workers
+    }
+
+    /// The totals so far.
+    pub fn traffic(&self) -> Traffic {
+        *self.0.traffic.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn ranks(&self) -> Arc<dyn Ranks> {
+        self.0.clone()
+    }
+}
+
+impl Link {
+    fn new(workers: usize, universe: Universe) -> Self {
+        let (outbox, inbox) = mpsc::channel();
+        let traffic = Arc::<Mutex<Traffic>>::default();
+        let counted = Arc::clone(&traffic);
+        let thread = std::thread::spawn(move || leader::lead(workers, &inbox, &counted));
+        Self { workers, traffic, leader: Some((outbox, thread)), universe }
+    }
+}
+
+impl Ranks for Link {
+    fn count(&self) -> usize {
+        self.workers
+    }
+
+    fn post(&self, jobs: Arc<dyn Source>, is_aside: bool) {
+        let sent = self.leader.as_ref().map(|(outbox, _)| outbox.send(Posted { jobs, is_aside }));
+        assert!(matches!(sent, Some(Ok(()))), "the leader's thread lasts as long as the cluster");
+    }
+}
+
+impl Drop for Link {
+    fn drop(&mut self) {
+        if let Some((outbox, thread)) = self.leader.take() {
+            drop(outbox);
+            let _ = thread.join();
+        }
+        let world = self.universe.world();
+        (1..world.size()).for_each(|rank| messages::send(&world, rank, messages::QUIT, &[]));
+    }
+}

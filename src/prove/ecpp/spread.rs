@@ -1,0 +1,125 @@
+//! How a step of the descent is shared out among its workers.
+//!
+//! A step takes at least one round of square roots and one of tests, however many workers there are. Once
+//! that is most of its time, more workers can only gain more bits in it: by testing so many cofactors at once
+//! that the best of several primes can be taken, and by a higher smoothness bound. The latter pays late. Each
+//! job needs its own product of primes and its own tree of orders, so W workers strip only √W times as fast.
+
+use crate::arith::{LANES, rough_log2};
+
+/// More ranges would each be too short to be worth a message.
+const MOST_RANGES: u64 = 256;
+const NARROWEST_RANGE: u64 = 1 << 16;
+/// The square roots of a step, and the orders that it strips, over the tests that it takes.
+const ROOTS_PER_TEST: f32 = 0.6;
+const ORDERS_PER_TEST: f32 = 2.0;
+/// A round tests no more cofactors than should hold this many primes.
+const MOST_PRIMES: f32 = 2.5;
+/// How often a step pays for the product of the primes: in each round, and a share of making it.
+const SHARED_STRIPPINGS: f32 = 2.2;
+
+/// What a smoothness bound means, in units of one test in a full batch.
+#[derive(Clone, Copy)]
+pub struct Costs {
+    pub bound: u64,
+    pub tests_per_prime: f32,
+    /// The part of a round's stripping that its orders share, and that for each order.
+    pub shared_stripping: f32,
+    pub stripping: f32,
+    /// A test that has the lanes to itself.
+    pub lone_test: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Spread {
+    pub workers: usize,
+    /// A full batch, or one number across the lanes where workers outnumber the batches.
+    pub numbers_per_job: usize,
+    /// Roots and tests are handed out in multiples of this: a job for each worker.
+    pub batch: usize,
+    /// The most cofactors that a round gathers orders for.
+    pub most_tests: usize,
+    /// What a batch costs, and what the tests of a step do, idle workers included.
+    pub batch_cost: f32,
+    pub cost_of_tests: f32,
+    /// A job strips one range of primes from one group of orders.
+    pub ranges: u64,
+    pub groups: usize,
+}
+
+impl Spread {
+    /// The way to gain bits fastest, with one of these bounds.
+    pub fn fastest(workers: usize, bounds: impl Iterator<Item = Costs>) -> (Self, Costs) {
+        let choices = bounds.flat_map(|costs| {
+            let most = MOST_RANGES.min(workers as u64).min(costs.bound / NARROWEST_RANGE).max(1);
+            let ranges = (0..=most.ilog2()).map(|doublings| 1 << doublings);
+            let shapes = ranges.flat_map(|ranges| [(LANES, ranges), (1, ranges)]);
+            shapes
+                .map(move |(numbers, ranges)| (Self::new(workers, numbers, ranges, &costs), costs))
+        });
+        let choices = choices.filter(|(spread, _)| workers > 2 || spread.numbers_per_job == LANES);
+        let cost = |(spread, costs): &(Self, Costs)| spread.cost_of_a_bit(costs);
+        choices.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("there is a bound")
+    }
+
+    fn new(workers: usize, numbers_per_job: usize, ranges: u64, costs: &Costs) -> Self {
+        let batch = (workers * numbers_per_job / LANES).max(1) * LANES;
+        let test = if numbers_per_job == 1 { costs.lone_test } else { 1.0 };
+        let batch_cost = (workers * numbers_per_job) as f32 * test;
+        // Half of the last batch is for nothing. On one worker that is in the other figures.
+        let tests = costs.tests_per_prime + (batch - LANES) as f32 / 2.0;
+        let cost_of_tests = if workers == 1 { tests } else { (tests * test).max(batch_cost) };
+        let most_tests = ((MOST_PRIMES * costs.tests_per_prime) as usize).max(2 * LANES);
+        let groups = workers / ranges as usize;
+        Self {
+            workers,
+            numbers_per_job,
+            batch,
+            most_tests,
+            batch_cost,
+            cost_of_tests,
+            ranges,
+            groups,
+        }
+    }
+
+    /// Up to a factor.
+    fn cost_of_a_bit(&self, costs: &Costs) -> f32 {
+        let roots = (ROOTS_PER_TEST * self.cost_of_tests).max(self.batch_cost);
+        let orders = ORDERS_PER_TEST
+            * costs.tests_per_prime.max(self.batch.min(self.most_tests) as f32 / 2.0);
+        let one_job = SHARED_STRIPPINGS * costs.shared_stripping / self.ranges as f32
+            + costs.stripping * orders / self.groups as f32;
+        let step = self.cost_of_tests + roots + one_job * self.workers as f32;
+        step / rough_log2(costs.bound as f32)
+    }
+
+    /// Whether a round has so many jobs that handing them out takes time worth saving.
+    pub fn is_wide(&self) -> bool {
+        self.workers >= LANES
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::prove::ecpp::cost::CostModel;
+
+    #[test]
+    fn many_workers_take_one_number_each_and_a_higher_bound() {
+        let [one, few, many] = [1, 4, 20_000].map(|workers| CostModel::new(2048, workers, true));
+        assert_eq!([&one, &few, &many].map(|model| model.spread.numbers_per_job), [8, 8, 1]);
+        assert!(many.smooth_bound > one.smooth_bound);
+        assert!(many.least_score(0.5) > one.least_score(0.5));
+    }
+
+    #[test]
+    fn no_round_has_more_jobs_than_workers() {
+        for workers in (1..70).chain([255, 256, 984, 5000]) {
+            for bits in [448, 1099, 1100, 4096, 33_000, 200_000] {
+                let spread = CostModel::new(bits, workers, true).spread;
+                assert!((1..=workers).contains(&(spread.ranges as usize * spread.groups)));
+                assert!(spread.batch / spread.numbers_per_job <= workers.max(8), "{spread:?}");
+            }
+        }
+    }
+}

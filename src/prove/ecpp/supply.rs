@@ -1,0 +1,127 @@
+//! From signed primes to their square roots modulo n, and from discriminants to the traces of curves.
+
+use num_bigint::BigUint;
+
+use super::discriminants::Discriminant;
+use super::orders::{Cornacchia, Corrections, Radicals};
+use super::spread::Spread;
+use crate::arith::{Kernel, LANES, NearRoot, SqrtModulus, floor_sqrt};
+use crate::control::Stopped;
+use crate::prove::Phase;
+use crate::prove::jobs::{Shared, Workers};
+
+/// Fewer are not worth a job.
+const FEWEST_DISCRIMINANTS: usize = 16;
+
+pub(super) struct Supply<'a> {
+    pub n: Shared,
+    workers: &'a Workers,
+    modulus: SqrtModulus,
+    generator: Option<Shared>,
+    /// ⌊2√n⌋.
+    largest_trace: Shared,
+    /// The roots of the pool's primes.
+    roots: Vec<Shared>,
+}
+
+impl<'a> Supply<'a> {
+    pub fn new(n: &BigUint, workers: &'a Workers) -> Self {
+        Self {
+            n: n.clone().into(),
+            workers,
+            modulus: SqrtModulus::new(n),
+            generator: None,
+            largest_trace: floor_sqrt(&(n << 2)).into(),
+            roots: Vec::new(),
+        }
+    }
+
+    /// Takes the roots of those primes that have none yet. Fails if one does not exist.
+    pub fn take_roots(&mut self, primes: &[i32], spread: &Spread) -> Result<bool, Stopped> {
+        let (n, workers) = (&self.n, self.workers);
+        let radicands = &primes[self.roots.len()..];
+        if radicands.is_empty() {
+            return Ok(true);
+        }
+        let mut bases = radicands.to_vec();
+        // The generator is missing just when −4 is the first prime, whose root needs no power.
+        let lends_lane = self.modulus.lacks_generator();
+        if lends_lane {
+            bases[0] = self.modulus.generator_seed();
+        }
+        // Smaller jobs even out better among several workers.
+        let lanes = if spread.workers > 1 { Kernel::active().lanes() } else { LANES };
+        let batches = bases.chunks(lanes.min(spread.numbers_per_job));
+        let jobs = batches.map(|batch| Radicals { n: n.clone(), radicands: batch.to_vec() });
+        let powers: Vec<_> = workers.run(n.bits(), jobs.collect())?.into_iter().flatten().collect();
+        if lends_lane {
+            self.modulus.set_generator(&powers[0]);
+            let root = workers
+                .timed(Phase::SquareRoots, || self.modulus.root_of_minus_one(workers.stop()))?;
+            self.roots.push((root * 2u32 % &**n).into());
+        }
+        let near_roots = radicands.iter().copied().zip(powers).skip(lends_lane.into()).collect();
+        let Some(roots) = self.correct(near_roots, spread)? else { return Ok(false) };
+        self.roots.extend(roots.into_iter().map(Shared::from));
+        Ok(true)
+    }
+
+    fn correct(
+        &mut self,
+        near_roots: Vec<(i32, NearRoot)>,
+        spread: &Spread,
+    ) -> Result<Option<Vec<BigUint>>, Stopped> {
+        let inexact = near_roots.iter().filter(|(_, near)| near.exact().is_none());
+        let inexact: Vec<_> = inexact.cloned().collect();
+        let mut corrected = Vec::new();
+        if !inexact.is_empty() {
+            let Some(generator) = self.modulus.generator() else { return Ok(None) };
+            let generator = self.generator.get_or_insert_with(|| generator.clone().into());
+            let job = |share: &[_]| Corrections {
+                n: self.n.clone(),
+                generator: generator.clone(),
+                near_roots: share.to_vec(),
+            };
+            let jobs = inexact.chunks(inexact.len().div_ceil(spread.workers)).map(job);
+            corrected = self.workers.run(self.n.bits(), jobs.collect())?;
+        }
+        let mut corrected = corrected.into_iter().flatten();
+        let root =
+            |(_, near): &(i32, NearRoot)| near.exact().cloned().or_else(|| corrected.next()?);
+        Ok(near_roots.iter().map(root).collect())
+    }
+
+    /// The positive traces of the curves with these discriminants, whose roots have been taken.
+    pub fn traces(
+        &self,
+        mut discriminants: Vec<Discriminant>,
+        spread: &Spread,
+    ) -> Result<Vec<(Discriminant, BigUint)>, Stopped> {
+        if spread.is_wide() {
+            // Those with the same largest prime need few roots between them.
+            discriminants.sort_by_cached_key(|discriminant| discriminant.factors[0]);
+        }
+        let size = discriminants.len().div_ceil(spread.workers).max(FEWEST_DISCRIMINANTS);
+        let jobs = discriminants.chunks(size).map(|share| self.norm_equations(share));
+        let solved = self.workers.run(self.n.bits(), jobs.collect())?;
+        let shares = discriminants.chunks(size).zip(solved);
+        Ok(shares
+            .flat_map(|(share, traces)| traces.into_iter().map(|(index, t)| (share[index], t)))
+            .collect())
+    }
+
+    /// A job with just the roots that it needs.
+    fn norm_equations(&self, discriminants: &[Discriminant]) -> Cornacchia {
+        let (mut roots, mut places) = (Vec::new(), vec![None; self.roots.len()]);
+        let mut place_in_job = |prime: u32| {
+            *places[prime as usize].get_or_insert_with(|| {
+                roots.push(self.roots[prime as usize].clone());
+                roots.len() as u32 - 1
+            })
+        };
+        let discriminants =
+            discriminants.iter().map(|it| (it.d, it.factors.map(&mut place_in_job))).collect();
+        let (n, largest_trace) = (self.n.clone(), self.largest_trace.clone());
+        Cornacchia { n, largest_trace, roots, discriminants }
+    }
+}

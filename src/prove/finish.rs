@@ -1,0 +1,211 @@
+//! Builds curves and checks steps, on some of the workers while the descent goes on and on all after it.
+//!
+//! The descent learns of no result before it has ended, so that its way does not depend on who is quickest.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use num_bigint::BigUint;
+
+use super::check::{Check, Passed};
+use super::checkpoint::{Record, Saver};
+use super::ecpp::{Curves, Link, curves};
+use super::jobs::{Round, Workers};
+use super::{Phase, Undecided};
+use crate::arith::LANES;
+use crate::certificate::{Curve, Proof, Step};
+use crate::control::SPREAD_FROM_BITS;
+
+/// One worker builds so many curves together, so that equations of one degree fill the lanes.
+const GROUP_FOR_ONE: usize = 48;
+/// Long ones gain less by the lanes, and a run that is killed loses more.
+const LONG_GROUP_FOR_ONE: usize = 16;
+const LONG_FROM_BITS: u64 = 8192;
+/// A step gains about so many bits.
+const BITS_PER_STEP: u64 = 32;
+
+pub(super) struct Finisher<'a> {
+    workers: &'a Workers,
+    saver: Saver,
+    /// How many jobs may run beside the descent.
+    room: usize,
+    /// Links that no job has been given, from the top of the proof down.
+    unbuilt: VecDeque<Link>,
+    /// Groups of steps that no job has been given.
+    unchecked: VecDeque<Vec<Step>>,
+    building: Vec<(Vec<Link>, Round<Curves>)>,
+    checking: Vec<(Check, Round<Check>)>,
+    /// `None` where no curve could be built.
+    built: HashMap<Link, Option<Curve>>,
+    offered: HashSet<Link>,
+    offered_steps: HashSet<BigUint>,
+    pub passed: Passed<'a>,
+}
+
+impl<'a> Finisher<'a> {
+    /// For a proof of a number of this length.
+    pub fn new(workers: &'a Workers, bits: u64, saver: Saver, passed: Passed<'a>) -> Self {
+        Self {
+            workers,
+            saver,
+            room: if bits < SPREAD_FROM_BITS { 0 } else { workers.finishing() },
+            unbuilt: VecDeque::new(),
+            unchecked: VecDeque::new(),
+            building: Vec::new(),
+            checking: Vec::new(),
+            built: HashMap::new(),
+            offered: HashSet::new(),
+            offered_steps: HashSet::new(),
+            passed,
+        }
+    }
+
+    pub fn works_beside_the_descent(&self) -> bool {
+        self.room > 0
+    }
+
+    /// Takes note of a plan that the descent is unlikely to give up.
+    pub fn offer(&mut self, record: &Record) {
+        match record {
+            _ if !self.works_beside_the_descent() => {}
+            Record::Link(link) => self.offer_link(link),
+            Record::Step(step) => {
+                if !self.passed.cover(step) && self.offered_steps.insert(step.n.clone()) {
+                    self.unchecked.push_back(vec![step.clone()]);
+                }
+            }
+        }
+    }
+
+    fn offer_link(&mut self, link: &Link) {
+        if self.offered.insert(link.clone()) {
+            self.unbuilt.push_back(link.clone());
+        }
+    }
+
+    /// Takes the results that have come, and starts more jobs. It does not wait.
+    pub fn tend(&mut self) -> Result<(), Undecided> {
+        while let Some(done) = self.building.iter().position(|(_, round)| round.is_done()) {
+            self.collect_curves(done)?;
+        }
+        while let Some(done) = self.checking.iter().position(|(_, round)| round.is_done()) {
+            self.collect_check(done)?;
+        }
+        while self.building.len() + self.checking.len() < self.room {
+            if let Some(steps) = self.unchecked.pop_front() {
+                self.start_check(steps);
+            } else if self.group_size().is_some_and(|size| size <= self.unbuilt.len()) {
+                self.start_curves();
+            } else {
+                break;
+            }
+        }
+        Ok(self.saver.check()?)
+    }
+
+    /// The curve of each link, or `None` where it could not be built. `report` is given the length of the
+    /// number in hand.
+    pub fn curves(
+        &mut self,
+        links: &[Link],
+        report: impl Fn(u64),
+    ) -> Result<Vec<Option<Curve>>, Undecided> {
+        let needed: HashSet<_> = links.iter().collect();
+        self.unbuilt.retain(|link| needed.contains(link));
+        self.offered.retain(|link| needed.contains(link));
+        links.iter().for_each(|link| self.offer_link(link));
+        match self.works_beside_the_descent() {
+            true => self.build_on_all(report)?,
+            false => self.build_here(report)?,
+        }
+        self.saver.check()?;
+        Ok(links.iter().map(|link| self.built[link].clone()).collect())
+    }
+
+    fn build_here(&mut self, report: impl Fn(u64)) -> Result<(), Undecided> {
+        while let Some(bits) = self.unbuilt.front().map(|link| link.n.bits()) {
+            report(bits);
+            let size = if bits < LONG_FROM_BITS { GROUP_FOR_ONE } else { LONG_GROUP_FOR_ONE };
+            let links: Vec<_> = self.unbuilt.drain(..size.min(self.unbuilt.len())).collect();
+            let curves = curves(&links, self.workers)?;
+            save(&self.saver, &links, &curves);
+            self.saver.check()?;
+            self.built.extend(links.into_iter().zip(curves));
+        }
+        Ok(())
+    }
+
+    /// Steps that have no job by now are left to the final check.
+    fn build_on_all(&mut self, report: impl Fn(u64)) -> Result<(), Undecided> {
+        while !self.unbuilt.is_empty() {
+            self.start_curves();
+        }
+        let workers = self.workers;
+        workers.timed(Phase::Curves, || {
+            for (links, round) in &self.building {
+                report(links[0].n.bits());
+                round.help();
+            }
+            while !self.building.is_empty() {
+                self.collect_curves(0)?;
+            }
+            Ok::<_, Undecided>(())
+        })?;
+        self.unchecked.clear();
+        while !self.checking.is_empty() {
+            workers.timed(Phase::Check, || self.collect_check(0))?;
+        }
+        Ok(())
+    }
+
+    /// How many curves one of several workers builds next: a full batch, unless the rest of the descent
+    /// would be over before it.
+    fn group_size(&self) -> Option<usize> {
+        let steps_left = (self.unbuilt.front()?.n.bits() / BITS_PER_STEP) as usize;
+        Some((steps_left / (2 * self.workers.count())).clamp(1, LANES))
+    }
+
+    fn start_curves(&mut self) {
+        let size = self.group_size().unwrap_or(0).min(self.unbuilt.len());
+        let links: Vec<_> = self.unbuilt.drain(..size).collect();
+        let (saver, saved_links) = (self.saver.clone(), links.clone());
+        let when_done = move |curves: &Vec<_>| save(&saver, &saved_links, curves);
+        let round = Round::aside(self.workers, Curves(links.clone()), when_done);
+        self.building.push((links, round));
+    }
+
+    fn start_check(&mut self, steps: Vec<Step>) {
+        if let Some(check) = Check::ahead(steps, self.workers.stop()) {
+            let round = Round::aside(self.workers, check.clone(), |_| {});
+            self.checking.push((check, round));
+        }
+    }
+
+    fn collect_curves(&mut self, index: usize) -> Result<(), Undecided> {
+        let (links, round) = self.building.remove(index);
+        let curves = round.finish()?.concat();
+        self.unchecked.push_back(steps(&links, &curves).map(|(_, step)| step).collect());
+        self.built.extend(links.into_iter().zip(curves));
+        Ok(())
+    }
+
+    /// A step that fails will fail the final check too, which deals with it.
+    fn collect_check(&mut self, index: usize) -> Result<(), Undecided> {
+        let (check, round) = self.checking.remove(index);
+        Ok(self.passed.collect(check, round)?)
+    }
+}
+
+pub(super) fn steps<'a>(
+    links: &'a [Link],
+    curves: &'a [Option<Curve>],
+) -> impl Iterator<Item = (&'a Link, Step)> {
+    links.iter().zip(curves).filter_map(|(link, curve)| {
+        Some((link, Step { n: link.n.clone(), proof: Proof::Ecpp(curve.clone()?) }))
+    })
+}
+
+fn save(saver: &Saver, links: &[Link], curves: &[Option<Curve>]) {
+    if saver.has_file() {
+        steps(links, curves).for_each(|(link, step)| saver.replace(link, step));
+    }
+}

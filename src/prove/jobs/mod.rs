@@ -1,0 +1,162 @@
+//! The one interface through which a proof is spread, over threads or over the ranks of a cluster.
+
+mod round;
+mod shared;
+#[cfg(test)]
+mod tests;
+#[cfg(feature = "messages")]
+pub(super) mod wire;
+
+use std::time::Instant;
+
+use super::{Phase, Timings};
+use crate::arith::Kernel;
+use crate::control::{Control, SPREAD_FROM_BITS, Stop, Stopped};
+pub(super) use round::Round;
+pub(super) use shared::Shared;
+
+/// A full batch in the lanes costs about as much as this many numbers one at a time.
+const LANES_PAY_FROM: f64 = 2.5;
+
+/// Work that carries all its data and has one possible result, so it can run anywhere.
+pub(super) trait Job: Message {
+    type Output: Message;
+    const PHASE: Phase;
+
+    fn run(self, stop: &Stop) -> Result<Self::Output, Stopped>;
+
+    /// Every [`Shared`] number in the job.
+    #[cfg(feature = "messages")]
+    fn shared(&mut self) -> Vec<&mut Shared> {
+        Vec::new()
+    }
+}
+
+/// What can be handed to a worker.
+#[cfg(not(feature = "messages"))]
+pub(super) trait Message: Send + 'static {}
+#[cfg(not(feature = "messages"))]
+impl<T: Send + 'static> Message for T {}
+
+/// What can be handed to a worker.
+#[cfg(feature = "messages")]
+pub(super) trait Message:
+    Send + 'static + serde::Serialize + serde::de::DeserializeOwned
+{
+}
+#[cfg(feature = "messages")]
+impl<T: Send + 'static + serde::Serialize + serde::de::DeserializeOwned> Message for T {}
+
+#[derive(Clone, Default)]
+pub(crate) struct Workers {
+    pub control: Control,
+    pub timings: Option<Timings>,
+    /// Other processes, which take the jobs in place of threads.
+    #[cfg(feature = "messages")]
+    pub(super) ranks: Option<std::sync::Arc<dyn wire::Ranks>>,
+}
+
+impl Workers {
+    /// The calling thread alone, for the inside of a job.
+    pub(super) fn alone(stop: &Stop) -> Self {
+        let mut control = Control::new().threads(1);
+        control.stop = stop.clone();
+        Self { control, ..Self::default() }
+    }
+
+    /// For jobs inside a phase that is being timed.
+    pub(super) fn untimed(&self) -> Self {
+        Self { timings: None, ..self.clone() }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        #[cfg(feature = "messages")]
+        if let Some(ranks) = &self.ranks {
+            return ranks.count();
+        }
+        self.control.thread_count()
+    }
+
+    /// How many workers build and check curves while the descent goes on. Their share falls as they
+    /// grow many, since the descent gains less from each of its own.
+    pub(super) fn finishing(&self) -> usize {
+        match self.count() {
+            1 => 0,
+            count => (count / 5).min(count.isqrt() * 5 / 4).max(1),
+        }
+    }
+
+    /// How many workers the descent counts on. One of two is too much to set aside, and when it is away
+    /// the other does both halves of a round without a gap.
+    pub(super) fn descending(&self) -> usize {
+        match self.count() {
+            2 => 2,
+            count => count - self.finishing(),
+        }
+    }
+
+    pub(super) fn stop(&self) -> &Stop {
+        &self.control.stop
+    }
+
+    /// Starts the jobs in order, and returns their results in order. `bits` is the length of their
+    /// numbers: short ones are done before another thread could be woken.
+    pub(super) fn run<J: Job>(&self, bits: u64, jobs: Vec<J>) -> Result<Vec<J::Output>, Stopped> {
+        self.run_until(bits, jobs, |_| false)
+    }
+
+    /// The same, up to the first job whose result is the one sought. Which one that is does not depend
+    /// on who is quickest.
+    pub(super) fn run_until<J: Job>(
+        &self,
+        bits: u64,
+        jobs: Vec<J>,
+        is_sought: fn(&J::Output) -> bool,
+    ) -> Result<Vec<J::Output>, Stopped> {
+        self.timed(J::PHASE, || {
+            let has_others = self.is_remote() || (self.count() > 1 && jobs.len() > 1);
+            if bits >= SPREAD_FROM_BITS && has_others {
+                return Round::start(self, jobs, is_sought).finish();
+            }
+            let mut results = Vec::new();
+            for job in jobs {
+                results.push(job.run(self.stop())?);
+                if results.last().is_some_and(is_sought) {
+                    break;
+                }
+            }
+            Ok(results)
+        })
+    }
+
+    fn is_remote(&self) -> bool {
+        #[cfg(feature = "messages")]
+        if self.ranks.is_some() {
+            return true;
+        }
+        false
+    }
+
+    pub(super) fn timed<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
+        let Some(timings) = &self.timings else { return work() };
+        let start = Instant::now();
+        let result = work();
+        timings.add(phase, start.elapsed());
+        result
+    }
+}
+
+/// Groups items for the lanes of this kernel, longest first. A batch costs as much as its longest
+/// number, so one that would be mostly padding is cut short. Results never depend on the grouping.
+pub(super) fn batches<T>(mut items: Vec<T>, bits: impl Fn(&T) -> u64) -> Vec<Vec<T>> {
+    items.sort_by_key(&bits);
+    let mut batches = Vec::new();
+    while let Some(longest) = items.last().map(&bits) {
+        let lanes = Kernel::active().lanes().min(items.len());
+        let share = |item: &T| (bits(item) as f64 / longest as f64).powi(3);
+        let alone: f64 = items[items.len() - lanes..].iter().map(share).sum();
+        let size = if alone < LANES_PAY_FROM { 1 } else { lanes };
+        batches.push(items.drain(items.len() - size..).rev().collect());
+    }
+    batches
+}

@@ -1,0 +1,52 @@
+//! A long number that many jobs use.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+/// Clones cost nothing. A message only names it, and a rank gets its value once.
+#[derive(Clone)]
+#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
+pub(in crate::prove) struct Shared {
+    #[cfg(feature = "messages")]
+    pub(super) name: u64,
+    #[cfg_attr(feature = "messages", serde(skip))]
+    pub(super) value: Arc<Value>,
+}
+
+#[derive(Default)]
+pub(super) struct Value {
+    pub number: BigUint,
+    /// As it is sent, once it has been.
+    #[cfg(feature = "messages")]
+    pub bytes: std::sync::OnceLock<Vec<u8>>,
+}
+
+impl From<BigUint> for Shared {
+    fn from(number: BigUint) -> Self {
+        Self {
+            #[cfg(feature = "messages")]
+            name: super::wire::new_name(),
+            value: Arc::new(Value::from(number)),
+        }
+    }
+}
+
+impl From<BigUint> for Value {
+    fn from(number: BigUint) -> Self {
+        Self {
+            number,
+            #[cfg(feature = "messages")]
+            bytes: std::sync::OnceLock::new(),
+        }
+    }
+}
+
+impl Deref for Shared {
+    type Target = BigUint;
+
+    fn deref(&self) -> &BigUint {
+        &self.value.number
+    }
+}

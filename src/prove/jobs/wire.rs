@@ -1,0 +1,126 @@
+//! Jobs and results as messages between processes.
+//!
+//! A job is followed by the values of those [`Shared`](super::Shared) numbers that its rank lacks. Both ends
+//! keep the same account of what the rank holds, so nobody has to ask.
+
+use std::any::TypeId;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use num_bigint::BigUint;
+
+use super::Job;
+use super::round::Board;
+use super::shared::Value;
+use crate::control::{Stop, Stopped};
+
+/// A rank that holds more numbers forgets them all. That is enough for several steps of a descent.
+const MOST_HELD: usize = 4096;
+const SAME_PROGRAM: &str = "all ranks run the same program";
+
+/// Processes that take jobs.
+pub(in crate::prove) trait Ranks: Send + Sync {
+    fn count(&self) -> usize;
+
+    /// Sees to it that every job is taken and its result delivered. Nobody waits yet for one that is
+    /// done aside.
+    fn post(&self, jobs: Arc<dyn Source>, is_aside: bool);
+}
+
+/// The jobs of a round, whatever their type.
+pub(in crate::prove) trait Source: Send + Sync {
+    /// The next job, for a rank that holds these numbers.
+    fn pack_next(&self, held: &mut Held) -> Option<Packed>;
+
+    fn deliver(&self, index: usize, result: &[u8], stop: &Stop);
+
+    #[cfg(feature = "mpi")]
+    fn drop_waiting_if_stopped(&self);
+}
+
+pub(in crate::prove) struct Packed {
+    pub kind: TypeId,
+    #[cfg(feature = "bench")]
+    pub phase: crate::Phase,
+    pub index: usize,
+    pub message: Vec<u8>,
+    /// Tells when the job is no longer wanted.
+    pub stop: Stop,
+}
+
+/// The shared numbers that one rank has been sent.
+#[derive(Default)]
+pub(in crate::prove) struct Held(HashMap<u64, Arc<Value>>);
+
+impl Held {
+    fn make_room(&mut self) {
+        if self.0.len() > MOST_HELD {
+            self.0.clear();
+        }
+    }
+}
+
+pub(super) fn new_name() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+impl<J: Job> Source for Board<J> {
+    fn pack_next(&self, held: &mut Held) -> Option<Packed> {
+        let (index, job, stop) = self.take()?;
+        Some(Packed {
+            kind: TypeId::of::<J>(),
+            #[cfg(feature = "bench")]
+            phase: J::PHASE,
+            index,
+            message: pack(job, held),
+            stop,
+        })
+    }
+
+    fn deliver(&self, index: usize, result: &[u8], stop: &Stop) {
+        let output: Option<J::Output> = postcard::from_bytes(result).expect(SAME_PROGRAM);
+        let result = output.ok_or_else(|| stop.reason().unwrap_or(Stopped::Cancelled));
+        Board::deliver(self, index, Ok(result));
+    }
+
+    #[cfg(feature = "mpi")]
+    fn drop_waiting_if_stopped(&self) {
+        Board::drop_waiting_if_stopped(self);
+    }
+}
+
+pub(super) fn pack(mut job: impl Job, held: &mut Held) -> Vec<u8> {
+    held.make_room();
+    let mut message = encode(&job);
+    for shared in job.shared() {
+        if let Entry::Vacant(entry) = held.0.entry(shared.name) {
+            let value = entry.insert(Arc::clone(&shared.value));
+            let bytes = value.bytes.get_or_init(|| value.number.to_bytes_le());
+            message.extend(encode(&bytes.len()));
+            message.extend_from_slice(bytes);
+        }
+    }
+    message
+}
+
+/// Takes a job's message to that of its result, which is `None` if the job was stopped.
+pub(in crate::prove) fn answer<J: Job>(message: &[u8], held: &mut Held, stop: &Stop) -> Vec<u8> {
+    held.make_room();
+    let (mut job, mut rest) = postcard::take_from_bytes::<J>(message).expect(SAME_PROGRAM);
+    for shared in job.shared() {
+        let value = held.0.entry(shared.name).or_insert_with(|| {
+            let bytes: &[u8];
+            (bytes, rest) = postcard::take_from_bytes(rest).expect(SAME_PROGRAM);
+            Arc::new(BigUint::from_bytes_le(bytes).into())
+        });
+        shared.value = Arc::clone(value);
+    }
+    encode(&job.run(stop).ok())
+}
+
+fn encode(message: &impl serde::Serialize) -> Vec<u8> {
+    postcard::to_stdvec(message).expect("jobs and results are plain data")
+}
