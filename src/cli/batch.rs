@@ -1,6 +1,6 @@
 //! The loop over a command's inputs.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use certiprime::{BigInt, Control};
 use clap::Args;
@@ -9,10 +9,9 @@ use super::args::seconds;
 use super::json::Object;
 use super::numbers::{Event, Input, Inputs, Numbers, Origin};
 use super::output::Output;
-use super::progress::Position;
 use super::session::Session;
+use super::spread::{Footprint, List, Sharing, Task};
 use super::status::{Failure, Outcome};
-use super::words;
 
 #[derive(Args)]
 #[group(skip)]
@@ -43,67 +42,79 @@ impl Batch {
         Self { objects, ..self }
     }
 
-    /// `work` finds the answer for an input, and changes nothing that another input could see.
-    /// `report` writes the answers, in the order of the inputs.
-    ///
-    /// Once the time is up the rest are undecided in one line, which leaves time to save what is done.
-    pub fn run<T>(
-        mut self,
+    /// `work` finds the answer for an input, on any thread, and changes nothing that another input could
+    /// see. `report` writes the answers, in the order of the inputs.
+    pub fn run<T: Footprint + Send + 'static>(
+        self,
         session: &mut Session,
-        work: impl Fn(&Input, &Control, &Session) -> Outcome<T>,
+        sharing: Sharing,
+        work: impl Fn(&Input, &Control, &Session) -> Outcome<T> + Sync,
         mut report: impl FnMut(&Input, T, &mut Session) -> Outcome,
     ) -> Outcome {
-        let total = self.inputs.total;
-        let mut position = Position { started: Instant::now(), current: 0, total };
-        while let Some(event) = self.inputs.events.next() {
-            session.check_signal()?;
-            if event.is_counted() {
-                if position.current > 0 {
-                    let left = |stopped| Failure::from(stopped).at(what_is_left(position));
-                    session.control.check().map_err(left)?;
-                }
-                position.current += 1;
+        let Self { inputs: Inputs { events, total }, timeout_each, mut objects } = self;
+        let is_stream = total.is_none();
+        let list = List { tasks: events, total, is_stream, sharing, ends_at_timeout: true };
+        let work = |event: &Event, session: &Session| {
+            let Event::Input(input) = event else { return None };
+            let own = timeout_each.map(|limit| session.control_within(limit));
+            let answer = work(input, own.as_ref().unwrap_or(&session.control), session);
+            Some(answer.map_err(|failure| failure.at(input.label())))
+        };
+        list.run(session, work, |event, answer, session| match event {
+            Event::Notice(notice) => {
+                session.warn(&notice);
+                Ok(())
             }
-            match event {
-                Event::Notice(notice) => session.warn(&notice),
-                Event::Bad(origin, failure) => self.fail(&origin, None, failure, session)?,
-                Event::BadFile(origin, failure) => {
-                    session.leave_unfinished();
-                    self.fail(&origin, None, failure, session)?;
-                }
-                Event::Input(input) => {
-                    session.turn_to((total.unwrap_or(position.current) > 1).then_some(position));
-                    let own = self.timeout_each.map(|limit| session.control_within(limit));
-                    let outcome = work(&input, own.as_ref().unwrap_or(&session.control), session)
-                        .map_err(|failure| failure.at(input.label()))
-                        .and_then(|answer| report(&input, answer, session));
-                    if let Err(failure) = outcome {
-                        self.fail(&input.origin, Some(&input.number.value), failure, session)?;
-                    }
-                    session.turn_away();
-                }
+            Event::Bad(origin, failure) => fail(&origin, None, failure, &mut objects, session),
+            Event::BadFile(origin, failure) => {
+                session.leave_unfinished();
+                fail(&origin, None, failure, &mut objects, session)
             }
-        }
-        if total.is_none() { session.check_signal() } else { Ok(()) }
-    }
-
-    fn fail(
-        &mut self,
-        origin: &Origin,
-        n: Option<&BigInt>,
-        failure: Failure,
-        session: &mut Session,
-    ) -> Outcome {
-        if let Some(objects) = self.objects.as_mut().filter(|_| !failure.ends_run()) {
-            objects.line(Object::failed(origin, n, &failure))?;
-        }
-        session.absorb::<()>(Err(failure)).map(drop)
+            Event::Input(input) => {
+                let reported = answer.map_or(Ok(()), |answer| report(&input, answer?, session));
+                reported.or_else(|failure| {
+                    fail(&input.origin, Some(&input.number.value), failure, &mut objects, session)
+                })
+            }
+        })
     }
 }
 
-fn what_is_left(Position { current, total, .. }: Position) -> String {
-    match total {
-        Some(total) => format!("{} left", words::counted(total.saturating_sub(current), "input")),
-        None => format!("all but the first {}", words::counted(current, "input")),
+fn fail(
+    origin: &Origin,
+    n: Option<&BigInt>,
+    failure: Failure,
+    objects: &mut Option<Output>,
+    session: &mut Session,
+) -> Outcome {
+    if let Some(objects) = objects.as_mut().filter(|_| !failure.ends_run()) {
+        objects.line(Object::failed(origin, n, &failure))?;
+    }
+    session.absorb::<()>(Err(failure)).map(drop)
+}
+
+impl Task for Event {
+    fn bits(&self) -> u64 {
+        if let Self::Input(input) = self { input.number.value.bits() } else { 0 }
+    }
+
+    fn is_counted(&self) -> bool {
+        Event::is_counted(self)
+    }
+}
+
+impl Footprint for Event {
+    fn bytes(&self) -> usize {
+        let text = |origin: &Origin| origin.text.as_ref().map_or(0, String::len);
+        match self {
+            Self::Input(Input { number, origin, .. }) => {
+                let parts: usize = number.parts.iter().map(Footprint::bytes).sum();
+                number.value.magnitude().bytes() + parts + text(origin)
+            }
+            Self::Bad(origin, failure) | Self::BadFile(origin, failure) => {
+                text(origin) + failure.message.len()
+            }
+            Self::Notice(notice) => notice.len(),
+        }
     }
 }

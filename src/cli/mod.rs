@@ -14,6 +14,7 @@ mod output;
 mod progress;
 mod session;
 mod signals;
+mod spread;
 mod status;
 mod words;
 

@@ -174,7 +174,7 @@ fn redirected() -> Option<File> {
         .then_some(file)
 }
 
-fn is_stream(path: &Path) -> bool {
+pub fn is_stream(path: &Path) -> bool {
     match path.as_os_str() == "-" {
         true => redirected().is_none(),
         false => path.metadata().is_ok_and(|metadata| !metadata.is_file()),

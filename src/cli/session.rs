@@ -11,14 +11,17 @@ use super::console::{STDERR, STDOUT};
 use super::files::{self, Access};
 use super::output::{Output, PendingFile};
 use super::progress::{Display, Position};
+use super::spread::Voice;
 use super::status::{Failure, Outcome, Status};
 use super::{signals, words};
 
 /// How long the work gets to notice a stop. A single huge division, or a blocked read, cannot.
 const GRACE: Duration = Duration::from_millis(1200);
 
+/// The threads that share a list have a copy each, and only the original's status counts.
+#[derive(Clone)]
 pub struct Session {
-    pub common: Common,
+    pub common: Arc<Common>,
     pub control: Control,
     status: Status,
     /// Every input so far has been dealt with, so the result may replace an older file.
@@ -29,6 +32,8 @@ pub struct Session {
     /// When the work on the current input began.
     lap: Instant,
     timings: Timings,
+    /// A worker on a list speaks through this.
+    voice: Option<Voice>,
     #[cfg(feature = "mpi")]
     cluster: Option<certiprime::Cluster>,
 }
@@ -40,6 +45,8 @@ struct Shared {
     /// Says how to go on after a stop.
     advice: OnceLock<Box<dyn Fn() -> String + Send + Sync>>,
     interruption: Once,
+    /// Stops the workers on a list: at a signal, or when their answers are no longer wanted.
+    workers_token: Cancel,
     /// Held by a thread that is ending the program, whose status then stands.
     abandoning: Mutex<()>,
 }
@@ -84,6 +91,7 @@ impl Session {
             pending: PendingFile::default(),
             advice: OnceLock::new(),
             interruption: Once::new(),
+            workers_token: Cancel::new(),
             abandoning: Mutex::new(()),
         });
 
@@ -92,6 +100,7 @@ impl Session {
             // Said at once, since a launcher or a scheduler may follow up with a kill.
             watcher.announce_interruption();
             cancel.cancel();
+            watcher.workers_token.cancel();
             std::thread::sleep(GRACE);
             watcher.abandon(Status::Interrupted)
         });
@@ -107,7 +116,7 @@ impl Session {
             });
         }
         Self {
-            common,
+            common: Arc::new(common),
             control,
             status: Status::Success,
             is_whole: true,
@@ -116,6 +125,7 @@ impl Session {
             started,
             lap: started,
             timings: Timings::new(),
+            voice: None,
             #[cfg(feature = "mpi")]
             cluster: None,
         }
@@ -124,6 +134,41 @@ impl Session {
     #[cfg(feature = "mpi")]
     pub fn set_cluster(&mut self, cluster: Option<certiprime::Cluster>) {
         self.cluster = cluster;
+    }
+
+    /// How many threads or ranks there are to work.
+    pub fn workers(&self) -> usize {
+        #[cfg(feature = "mpi")]
+        if let Some(cluster) = &self.cluster {
+            return cluster.workers();
+        }
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.common.threads.map_or_else(cores, usize::from)
+    }
+
+    /// A copy for the thread that reads a list. It may outlive the run, and so must not keep the ranks.
+    pub fn for_reader(&self) -> Self {
+        Self {
+            #[cfg(feature = "mpi")]
+            cluster: None,
+            ..self.clone()
+        }
+    }
+
+    /// A copy whose work stays on one worker, and whose messages wait for their turn.
+    pub fn for_worker(&self, voice: &Voice) -> Self {
+        let (display, speaker) = (self.shared.display.clone(), voice.clone());
+        let control = self.control.clone().threads(1).cancel_with(&self.shared.workers_token);
+        let control = control.on_progress(move |progress| {
+            if speaker.is_shown() {
+                display.update(progress);
+            }
+        });
+        Self { control, voice: Some(voice.clone()), ..self.for_reader() }
+    }
+
+    pub fn workers_token(&self) -> Cancel {
+        self.shared.workers_token.clone()
     }
 
     pub fn prover(&self) -> Prover {
@@ -135,11 +180,11 @@ impl Session {
 
     /// With `--verbose`, the prover says how much of n − 1 and n + 1 it has factored.
     pub fn reporting_factored(&self, prover: Prover) -> Prover {
-        let display = self.shared.display.clone();
-        match self.common.verbose {
-            true => prover.on_factored(move |factored| display.remark(&factored.to_string())),
-            false => prover,
+        if !self.common.verbose {
+            return prover;
         }
+        let session = self.clone();
+        prover.on_factored(move |factored| session.remark(&factored.to_string()))
     }
 
     pub fn verifier(&self, fast: bool) -> Verifier {
@@ -186,7 +231,18 @@ impl Session {
 
     /// A line for standard error that `--quiet` must not hide.
     pub fn warn(&self, line: &str) {
-        self.shared.display.print(line);
+        match &self.voice {
+            Some(voice) => voice.say(line),
+            None => self.shared.display.print(line),
+        }
+    }
+
+    /// A line about the input in hand, whose progress goes on.
+    pub fn remark(&self, line: &str) {
+        match &self.voice {
+            Some(voice) => voice.say(line),
+            None => self.shared.display.remark(line),
+        }
     }
 
     /// The verdict line of an input, with the time that it took.
@@ -201,6 +257,11 @@ impl Session {
     pub fn turn_to(&mut self, position: Option<Position>) {
         self.shared.display.turn_to(position);
         self.lap = Instant::now();
+    }
+
+    /// Counts the time that a worker has spent on the current input.
+    pub fn add_to_lap(&mut self, time: Duration) {
+        self.lap = self.lap.checked_sub(time).unwrap_or(self.lap);
     }
 
     /// Shows no more progress while the next input is awaited.
@@ -267,16 +328,21 @@ impl Session {
 
     fn break_down_time(&self) {
         let (phases, total) = (self.timings.by_phase(), self.started.elapsed());
-        let share = |time: Duration| 100.0 * time.as_secs_f64() / total.as_secs_f64();
+        // Numbers that are worked on side by side take more time together than the run.
+        let worked = total.max(phases.iter().map(|(_, time)| *time).sum());
         for (phase, time) in phases {
-            self.notice(&format!("{phase:>18} {:>12} {:5.1}%", words::duration(time), share(time)));
+            let share = 100.0 * time.div_duration_f64(worked);
+            self.notice(&format!("{phase:>18} {:>12} {share:5.1}%", words::duration(time)));
         }
         #[cfg(feature = "mpi")]
         if let Some(cluster) = self.cluster.as_ref().filter(|_| self.common.verbose) {
             let (traffic, workers) =
                 (cluster.traffic(), words::counted(cluster.workers(), "worker"));
-            let (messages, bytes, serial) =
-                (traffic.messages, traffic.bytes, 100.0 - share(traffic.waited));
+            let (messages, bytes, serial) = (
+                traffic.messages,
+                traffic.bytes,
+                100.0 * (1.0 - traffic.waited.div_duration_f64(total)),
+            );
             self.notice(&format!("MPI: {workers}, {messages} messages, {bytes} bytes, {serial:.1}% of the time on rank 0 alone"));
         }
     }

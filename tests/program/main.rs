@@ -14,6 +14,7 @@ mod peers;
 mod stopping;
 mod streams;
 mod tour;
+mod workers;
 #[cfg(unix)]
 mod writing;
 
@@ -160,10 +161,10 @@ impl Drop for Live {
 }
 
 fn benchmark_prime(bits: u32) -> String {
-    std::fs::read_to_string(format!("tests/data/random-{bits}.txt"))
-        .unwrap()
-        .lines()
-        .next()
-        .unwrap()
-        .into()
+    benchmark_primes(bits, 1).remove(0)
+}
+
+fn benchmark_primes(bits: u32, count: usize) -> Vec<String> {
+    let primes = std::fs::read_to_string(format!("tests/data/random-{bits}.txt")).unwrap();
+    primes.lines().take(count).map(String::from).collect()
 }

@@ -60,7 +60,7 @@ fn long_values_are_not_kept() {
     // Together the values would take 200 MB.
     let scratch = Scratch::new();
     scratch.write("list", String::from_iter((1..=2000).map(|k| format!("{k}*2^400000\n"))));
-    for source in ["$0 test -i list", "cat list | $0 test"] {
+    for source in ["$0 test -i list --threads 1", "cat list | $0 test --threads 2"] {
         let run = scratch.shell(&format!("ulimit -d 60000; {source}")).expect(1);
         assert_eq!(run.out.matches("*2^400000 is composite: it is even").count(), 2000);
     }

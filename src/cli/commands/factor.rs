@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use certiprime::{BigUint, Control, Factorization, Prover, Remainder};
+use certiprime::{BigUint, Control, Factorization, Proved, Prover, Remainder, Stopped};
 use clap::Args;
 use serde_json::json;
 
@@ -11,6 +11,7 @@ use crate::cli::hints::Hints;
 use crate::cli::json::Object;
 use crate::cli::numbers::Input;
 use crate::cli::session::Session;
+use crate::cli::spread::{Footprint, Sharing};
 use crate::cli::status::{Failure, Outcome, Status};
 use crate::cli::words;
 
@@ -31,6 +32,19 @@ pub struct Arguments {
     json: bool,
 }
 
+struct Answer {
+    text: String,
+    /// The proofs for `--out-dir`.
+    proofs: Vec<Proved>,
+    stopped: Option<Stopped>,
+}
+
+impl Footprint for Answer {
+    fn bytes(&self) -> usize {
+        self.text.len() + self.proofs.iter().map(Proved::bytes).sum::<usize>()
+    }
+}
+
 pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     let prover = arguments.format.restrict(arguments.hints.prover(session)?);
     let batch = arguments.batch.open(session)?;
@@ -42,20 +56,29 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     let mut output = session.output()?;
     batch.with_objects(arguments.json.then(|| output.clone())).run(
         session,
-        |input, control, _| factor(input, &prover, keeps_certificates, control),
-        |input, factorization, session| {
-            match arguments.json {
-                true => output.line(object(input, &factorization))?,
-                false => output.write(&line(input.number.value.magnitude(), &factorization))?,
-            }
+        Sharing::FACTORS,
+        |input, control, _| {
+            let factorization = factor(input, &prover, keeps_certificates, control)?;
+            let text = match arguments.json {
+                true => format!("{}\n", object(input, &factorization)),
+                false => line(input.number.value.magnitude(), &factorization),
+            };
+            let proofs = match keeps_certificates {
+                true => factorization.primes.into_iter().map(|(p, _)| p).collect(),
+                false => Vec::new(),
+            };
+            Ok(Answer { text, proofs, stopped: factorization.stopped })
+        },
+        |input, Answer { text, proofs, stopped }, session| {
+            output.write(&text)?;
             // The input has its line, so what fails from here on is only reported.
             if let Some(writer) = &mut writer {
-                for (p, _) in &factorization.primes {
+                for p in proofs {
                     let written = writer.write(p.certificate(), session);
                     session.absorb(written)?;
                 }
             }
-            let stop = factorization.stopped.map(|stop| Failure::from(stop).at(input.label()));
+            let stop = stopped.map(|stop| Failure::from(stop).at(input.label()));
             session.absorb(stop.map_or(Ok(()), Err)).map(drop)
         },
     )

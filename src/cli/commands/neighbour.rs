@@ -7,6 +7,7 @@ use clap::Args;
 use crate::cli::certificates::Destination;
 use crate::cli::hints::Hints;
 use crate::cli::session::Session;
+use crate::cli::spread::Sharing;
 use crate::cli::status::{Failure, Outcome};
 use crate::cli::{batch, words};
 
@@ -48,6 +49,7 @@ fn run(
     let mut writer = arguments.destination.open_for_inputs(&mut batch.inputs, session)?;
     batch.run(
         session,
+        Sharing::OneAtATime,
         |input, control, _| {
             // Both searches treat a negative number as they treat 0.
             let n = input.number.value.to_biguint().unwrap_or_default();

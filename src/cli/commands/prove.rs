@@ -11,6 +11,7 @@ use crate::cli::json::Object;
 use crate::cli::numbers::{Input, Inputs};
 use crate::cli::output::Output;
 use crate::cli::session::Session;
+use crate::cli::spread::{Footprint, Sharing};
 use crate::cli::status::{Failure, Outcome, Status};
 use crate::cli::{batch, input, words};
 
@@ -70,6 +71,13 @@ struct Safety {
     half: Option<Certificate>,
 }
 
+impl Footprint for Answer {
+    fn bytes(&self) -> usize {
+        let safety = self.safety.as_ref().and_then(|safety| safety.as_ref().ok());
+        self.certificate.bytes() + safety.map_or(0, |safety| safety.half.bytes())
+    }
+}
+
 pub fn run(Arguments { batch, settings, json }: Arguments, session: &mut Session) -> Outcome {
     let prover = prover(&settings, session)?;
     let mut batch = batch.open(session)?;
@@ -87,9 +95,13 @@ pub fn run(Arguments { batch, settings, json }: Arguments, session: &mut Session
     };
     batch.with_objects(objects.clone()).run(
         session,
+        settings.sharing(),
         |input, control, session| settings.answer(input, &prover, control, session),
         |input, answer, session| match answer {
-            Some(answer) => report(input, answer, &mut writer, objects.as_mut(), session),
+            Some(answer) => {
+                let answer = settings.unless_written_since(answer, session);
+                report(input, answer, &mut writer, objects.as_mut(), session)
+            }
             None => {
                 session.raise(Status::NotPrime);
                 session.notice(&format!("{} is not prime: it is below 2", input.label()));
@@ -128,7 +140,6 @@ fn prover(arguments: &Settings, session: &Session) -> Outcome<Prover> {
         MethodName::Pocklington => Method::Pocklington,
     };
     let prover = style.restrict(arguments.hints.prover(session)?.method(method));
-    let prover = session.reporting_factored(prover);
     let Some(leaf) = &arguments.leaf else { return Ok(prover) };
     let bound = input::natural(&input::number(leaf)?)?;
     match u64::try_from(&bound) {
@@ -141,6 +152,14 @@ fn prover(arguments: &Settings, session: &Session) -> Outcome<Prover> {
 }
 
 impl Settings {
+    fn sharing(&self) -> Sharing {
+        match self.method {
+            _ if self.checkpoint.is_some() => Sharing::OneAtATime,
+            MethodName::Auto | MethodName::Ecpp => Sharing::PROOFS,
+            MethodName::Lucas | MethodName::Pocklington => Sharing::FACTORS,
+        }
+    }
+
     /// A number below 2 has none.
     fn answer(
         &self,
@@ -152,7 +171,10 @@ impl Settings {
         let Some(n) = input.number.value.to_biguint().filter(|n| n.bits() > 1) else {
             return Ok(None);
         };
-        let prover = || prover.clone().control(control).hints(input.number.parts.clone());
+        let prover = || {
+            let prover = prover.clone().control(control).hints(input.number.parts.clone());
+            session.reporting_factored(prover)
+        };
         let (mut certificate, kept) = if let Some(leaf) = self.as_leaf(&n) {
             (leaf, None)
         } else if let Some((path, certificate)) = self.destination.finished(&n, session) {
@@ -166,6 +188,22 @@ impl Settings {
             certificate.comment = Some(safety.remark.clone());
         }
         Ok(Some(Answer { certificate, kept, safety }))
+    }
+
+    /// A number that comes twice may be proved twice, side by side. Its first file stands.
+    fn unless_written_since(&self, answer: Answer, session: &Session) -> Answer {
+        if answer.kept.is_some() {
+            return answer;
+        }
+        match self.destination.finished(&answer.certificate.n, session) {
+            // What is said about a group's prime may rest on the steps of this very proof.
+            Some((path, first))
+                if answer.safety.is_none() || first.claim == answer.certificate.claim =>
+            {
+                Answer { certificate: first, kept: Some(path), ..answer }
+            }
+            _ => answer,
+        }
     }
 
     /// The verifier settles a prime below 2^64 without a step. That will do if no proof is written,

@@ -7,6 +7,7 @@ use serde_json::json;
 use crate::cli::json::Object;
 use crate::cli::numbers::Input;
 use crate::cli::session::Session;
+use crate::cli::spread::{Footprint, Sharing};
 use crate::cli::status::{Outcome, Status};
 use crate::cli::{batch, input, words};
 
@@ -72,22 +73,39 @@ enum Verdict {
     BelowTwo,
 }
 
+/// An answer as it is written. The workers put it into words, which may take as long as the test.
+struct Printed {
+    status: Status,
+    text: String,
+}
+
+impl Footprint for Printed {
+    fn bytes(&self) -> usize {
+        self.text.len()
+    }
+}
+
 pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     let plan = Plan::new(&arguments)?;
     let batch = arguments.batch.open(session)?;
     let mut output = session.output()?;
     batch.with_objects(arguments.json.then(|| output.clone())).run(
         session,
+        Sharing::Never,
         |input, control, _| {
             let n = input.number.value.to_biguint().unwrap_or_default();
-            if arguments.count_witnesses { count(&n) } else { plan.apply(&n, control) }
+            let answer =
+                if arguments.count_witnesses { count(&n) } else { plan.apply(&n, control) }?;
+            let status = answer.verdict.status();
+            let text = match arguments.json {
+                true => format!("{}\n", object(input, answer)),
+                false => lines(input, answer),
+            };
+            Ok(Printed { status, text })
         },
-        |input, answer, session| {
-            session.raise(answer.verdict.status());
-            match arguments.json {
-                true => output.line(object(input, answer)),
-                false => output.write(&lines(input, answer)),
-            }
+        |_, Printed { status, text }, session| {
+            session.raise(status);
+            output.write(&text)
         },
     )
 }

@@ -1,4 +1,5 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use certiprime::certificate::abbreviate;
@@ -7,7 +8,9 @@ use certiprime::{BigInt, Conclusion};
 use clap::Args;
 use serde_json::json;
 
+use crate::cli::numbers::is_stream;
 use crate::cli::session::Session;
+use crate::cli::spread::{Footprint, List, Sharing, Task};
 use crate::cli::status::{Failure, Outcome, Status};
 use crate::cli::{input, words};
 
@@ -30,53 +33,115 @@ pub struct Arguments {
     json: bool,
 }
 
-pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
-    let expected =
-        arguments.expect.as_deref().map(input::number).transpose()?.map(|number| number.value);
+/// One certificate of a file, or why it cannot be read.
+struct Entry {
+    path: Arc<Path>,
+    document: Outcome<Document>,
+}
+
+/// What is said about an entry.
+struct Finding {
+    status: Status,
+    line: String,
+}
+
+pub fn run(Arguments { files, expect, fast, json }: Arguments, session: &mut Session) -> Outcome {
+    let expected = expect.as_deref().map(input::number).transpose()?.map(|number| number.value);
     let mut output = session.output()?;
-    for path in &arguments.files {
-        let name = words::path(path);
-        let documents = match input::text(path, session) {
-            Ok(text) => input::documents(&text, session)
-                .into_iter()
-                .map(|read| read.map_err(|failure| failure.at(&name)))
-                .collect(),
-            Err(failure) => vec![Err(failure)],
-        };
-        for document in documents {
-            let (document, result) = match document {
-                Ok(document) => {
-                    let result = check(&document, expected.as_ref(), arguments.fast, session);
-                    (Some(document), result.map_err(|failure| failure.at(&name)))
-                }
-                Err(failure) => (None, Err(failure)),
-            };
-            let (status, line) = match (result, &document) {
-                (Ok(status), Some(document)) => {
-                    (status, format!("{name}: {}", words::verdict(&document.certificate)))
-                }
-                (Err(failure), _) => (failure.status, failure.message),
-                (Ok(status), None) => (status, name.clone()),
-            };
+    list(files, session).run(
+        session,
+        |entry, session| entry.examine(expected.as_ref(), fast, session),
+        |Entry { path, document }, Finding { status, line }, session| {
             session.raise(status);
             let is_verdict =
                 matches!(status, Status::Success | Status::NotPrime | Status::NotProved);
             if !is_verdict {
                 session.absorb::<()>(Err(Failure::new(status, &line)))?;
             }
-            let written = match arguments.json {
+            let written = match json {
                 true => {
-                    output.line(object(&path.to_string_lossy(), document.as_ref(), status, &line))
+                    let document = document.as_ref().ok();
+                    output.line(object(&path.to_string_lossy(), document, status, &line))
                 }
                 false if is_verdict => output.line(line),
                 false => Ok(()),
             };
             // The status must speak for every file, even if nobody reads the lines.
-            written
-                .or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })?;
+            written.or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })
+        },
+    )
+}
+
+/// The certificates of all files. Of several files, each is read when its turn is near.
+fn list(files: Vec<PathBuf>, session: &Session) -> List<Entry> {
+    let is_stream = files.iter().skip(1).any(|path| is_stream(path));
+    let list = |tasks, total| List {
+        tasks,
+        total,
+        is_stream,
+        sharing: Sharing::PROOFS,
+        ends_at_timeout: false,
+    };
+    if let [path] = &files[..] {
+        let entries = read(path, session);
+        let total = entries.len();
+        return list(Box::new(entries.into_iter()), Some(total));
+    }
+    let session = session.for_reader();
+    list(Box::new(files.into_iter().flat_map(move |path| read(&path, &session))), None)
+}
+
+fn read(path: &Path, session: &Session) -> Vec<Entry> {
+    let shared = Arc::<Path>::from(path);
+    let entry = |document| Entry { path: Arc::clone(&shared), document };
+    match input::text(path, session) {
+        Ok(text) => input::documents(&text, session)
+            .into_iter()
+            .map(|read| entry(read.map_err(|failure| failure.at(words::path(path)))))
+            .collect(),
+        Err(failure) => vec![entry(Err(failure))],
+    }
+}
+
+impl Entry {
+    fn examine(&self, expected: Option<&BigInt>, fast: bool, session: &Session) -> Finding {
+        let document = match &self.document {
+            Ok(document) => document,
+            Err(failure) => {
+                return Finding { status: failure.status, line: failure.message.clone() };
+            }
+        };
+        let (status, finding) = match check(document, expected, fast, session) {
+            Ok(status) => (status, words::verdict(&document.certificate)),
+            Err(failure) => (failure.status, failure.message),
+        };
+        Finding { status, line: format!("{}: {finding}", words::path(&self.path)) }
+    }
+}
+
+impl Task for Entry {
+    fn bits(&self) -> u64 {
+        self.document.as_ref().map_or(0, |document| document.certificate.n.bits())
+    }
+
+    fn is_counted(&self) -> bool {
+        true
+    }
+}
+
+impl Footprint for Entry {
+    fn bytes(&self) -> usize {
+        match &self.document {
+            Ok(document) => document.certificate.bytes(),
+            Err(failure) => failure.message.len(),
         }
     }
-    Ok(())
+}
+
+impl Footprint for Finding {
+    fn bytes(&self) -> usize {
+        self.line.len()
+    }
 }
 
 fn check(
