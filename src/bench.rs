@@ -1,5 +1,7 @@
 //! What the benchmark needs of the crate's insides. This is no part of the public interface.
 
+use std::hint::black_box;
+
 use num_bigint::BigUint;
 
 use crate::arith::Ring;
@@ -11,6 +13,17 @@ pub use crate::prove::recorder::{Recorder, TimedJob, TimedRound};
 pub fn powers(bases: &[BigUint], exponents: &[BigUint], moduli: &[BigUint]) -> Vec<BigUint> {
     let ring = Ring::new(moduli);
     ring.export(&ring.pow(&ring.import(bases), exponents, &Stop::NEVER).expect("nothing stops it"))
+}
+
+/// Raises a base to any power in one shape of the kernel, if that shape can hold these moduli.
+pub fn power_in_shape(
+    moduli: &[BigUint],
+    shape: &str,
+    proved: bool,
+) -> Option<impl Fn(&BigUint) + use<>> {
+    let ring = Ring::in_shape(moduli, shape, proved)?;
+    let base = ring.import(&Vec::from_iter(moduli.iter().map(|n| n / 7u32)));
+    Some(move |exponent: &BigUint| drop(black_box(ring.pow_all(&base, exponent, &Stop::NEVER))))
 }
 
 /// Runs batches of eight elliptic curves, and returns a factor if they find one.

@@ -30,12 +30,14 @@ pub use num_bigint::{BigInt, BigUint};
 pub use verify::{Conclusion, Proved, Rejection, verify};
 
 // Each of these imports only from those before it: control, arith, screen, factor, prove,
-// construct, toolbox, formats, show.
+// construct, toolbox, formats, show, cluster.
 #[cfg(feature = "prover")]
 mod arith;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
+#[cfg(feature = "mpi")]
+mod cluster;
 #[cfg(feature = "prover")]
 mod construct;
 #[cfg(feature = "prover")]
@@ -54,7 +56,7 @@ pub mod show;
 mod toolbox;
 
 #[cfg(feature = "mpi")]
-pub use prove::{Cluster, Role, ThreadLevelError, Traffic};
+pub use cluster::{Cluster, Role, ThreadLevelError, Traffic};
 #[cfg(feature = "prover")]
 pub use {
     arith::{Kernel, KernelError},

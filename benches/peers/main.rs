@@ -10,6 +10,7 @@ mod against;
 mod arithmetic;
 mod bulk;
 mod checks;
+mod crossovers;
 mod every_prime;
 mod long;
 mod proofs;
@@ -21,8 +22,9 @@ mod tools;
 /// Takes the greatest length to run.
 type Section = fn(u64);
 
-const SECTIONS: [(&str, Section); 18] = [
+const SECTIONS: [(&str, Section); 19] = [
     ("power", arithmetic::powers),
+    ("crossovers", crossovers::shapes),
     ("ecm", arithmetic::ecm),
     ("special", proofs::special_forms),
     ("hunters", long::special_forms),

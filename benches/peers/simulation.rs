@@ -105,8 +105,8 @@ impl Sample {
 struct Timeline {
     now: f64,
     free: Vec<f64>,
-    /// The time that rank 0 spends on each phase, and how many jobs that has.
-    phases: BTreeMap<Phase, (f64, usize)>,
+    /// The time that rank 0 spends on each phase, and the times of its jobs.
+    phases: BTreeMap<Phase, (f64, Vec<f64>)>,
 }
 
 impl Timeline {
@@ -146,9 +146,9 @@ impl Timeline {
             let others = (self.free.len() - 1) as f64;
             self.now += others * (message(first, 0) + 2.0 * MESSAGE_SECONDS);
         }
-        let (seconds, count) = self.phases.entry(first.phase).or_default();
+        let (seconds, times) = self.phases.entry(first.phase).or_default();
         *seconds += self.now - start;
-        *count += jobs.len();
+        times.extend(jobs.iter().map(|job| job.seconds));
     }
 
     fn first_free(&self, from: usize) -> usize {
@@ -163,7 +163,12 @@ impl Timeline {
 
     fn account(&self) -> String {
         let serial = self.now - self.phases.values().map(|(seconds, _)| seconds).sum::<f64>();
-        let phase = |(phase, &(seconds, jobs))| format!("{phase} {} in {jobs} jobs", time(seconds));
+        let phase = |(phase, (seconds, times)): (_, &(f64, Vec<f64>))| {
+            let (work, longest) =
+                (times.iter().sum::<f64>(), times.iter().copied().fold(0.0, f64::max));
+            let [seconds, work, longest] = [*seconds, work, longest].map(time);
+            format!("{phase} {seconds} ({} jobs, {work} in all, at most {longest})", times.len())
+        };
         let phases: Vec<_> = self.phases.iter().map(phase).collect();
         format!("{}, rank 0 alone {}", phases.join(", "), time(serial))
     }

@@ -49,6 +49,13 @@ impl Ring {
         Self::on(&moduli, Kernel::active().backends(&moduli, demand))
     }
 
+    #[cfg(feature = "bench")]
+    pub fn in_shape(moduli: &[BigUint], shape: &str, proved: bool) -> Option<Self> {
+        let moduli = Vec::from_iter(moduli);
+        let backends = Kernel::active().in_named_shape(&moduli, shape, Demand { proved, terms: 1 });
+        Some(Self::on(&moduli, backends?))
+    }
+
     /// The same modulus in several lanes.
     pub fn repeated(n: &BigUint, lanes: usize) -> Self {
         Self::new(&vec![n; lanes])

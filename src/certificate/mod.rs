@@ -31,6 +31,7 @@ pub struct Certificate {
 
 /// What a certificate says about its number.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub enum Claim {
     /// It is prime by these steps. Their order has no bearing on validity.
     Prime(Vec<Step>),
@@ -40,6 +41,7 @@ pub enum Claim {
 
 /// Why a number is composite.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Evidence {
     /// A proper divisor.

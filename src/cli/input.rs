@@ -61,13 +61,15 @@ pub fn documents(text: &str, session: &Session) -> Vec<Outcome<Document>> {
 /// Verifies a certificate, and words a rejection as its file numbers things.
 pub fn judge(document: &Document, fast: bool, session: &Session) -> Outcome<Conclusion> {
     let judged =
-        session.verifier(fast).verify(&document.certificate).map_err(|error| match error {
-            VerifyError::Rejected(rejection) => Failure::new(
-                Status::NotProved,
-                format!("not proved: {}", document.explain(&rejection)),
-            ),
-            VerifyError::Stopped(stopped) => stopped.into(),
-            other => Failure::new(Status::Undecided, other),
+        session.ranks.verify(&session.verifier(fast), &document.certificate).map_err(|error| {
+            match error {
+                VerifyError::Rejected(rejection) => Failure::new(
+                    Status::NotProved,
+                    format!("not proved: {}", document.explain(&rejection)),
+                ),
+                VerifyError::Stopped(stopped) => stopped.into(),
+                other => Failure::new(Status::Undecided, other),
+            }
         });
     judged
         .map_err(|failure| failure.at(certiprime::certificate::abbreviate(&document.certificate.n)))

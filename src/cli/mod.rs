@@ -12,6 +12,7 @@ mod json;
 mod numbers;
 mod output;
 mod progress;
+mod ranks;
 mod session;
 mod signals;
 mod spread;
@@ -21,17 +22,20 @@ mod words;
 use clap::{CommandFactory, FromArgMatches};
 
 use args::{Cli, Command};
+use ranks::Ranks;
 use session::Session;
 pub use status::Status;
 
 pub fn run() -> Status {
     #[cfg(feature = "mpi")]
-    let cluster = match certiprime::Cluster::try_join() {
-        Ok(certiprime::Role::Leader(cluster)) => Some(cluster),
+    let ranks = match certiprime::Cluster::try_join() {
+        Ok(certiprime::Role::Leader(cluster)) => Ranks::All(cluster),
         Ok(certiprime::Role::Served) => return Status::Success,
-        Ok(certiprime::Role::Alone) => None,
+        Ok(certiprime::Role::Alone) => Ranks::None,
         Err(error) => return refuse(error),
     };
+    #[cfg(not(feature = "mpi"))]
+    let ranks = Ranks::None;
     let version =
         format!("{} (kernel: {})", env!("CARGO_PKG_VERSION"), certiprime::Kernel::active().name());
     if let Err(error) = certiprime::Kernel::requested() {
@@ -46,9 +50,7 @@ pub fn run() -> Status {
             return if error.use_stderr() { Status::BadInput } else { Status::Success };
         }
     };
-    let mut session = Session::start(cli.common);
-    #[cfg(feature = "mpi")]
-    session.set_cluster(cluster);
+    let mut session = Session::start(cli.common, ranks);
     let outcome = match cli.command {
         Command::Prove(args) => commands::prove::run(args, &mut session),
         Command::Verify(args) => commands::verify::run(args, &mut session),

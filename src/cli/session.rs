@@ -11,6 +11,7 @@ use super::console::{STDERR, STDOUT};
 use super::files::{self, Access};
 use super::output::{Output, PendingFile};
 use super::progress::{Display, Position};
+use super::ranks::Ranks;
 use super::spread::Voice;
 use super::status::{Failure, Outcome, Status};
 use super::{signals, words};
@@ -34,8 +35,7 @@ pub struct Session {
     timings: Timings,
     /// A worker on a list speaks through this.
     voice: Option<Voice>,
-    #[cfg(feature = "mpi")]
-    cluster: Option<certiprime::Cluster>,
+    pub ranks: Ranks,
 }
 
 /// What the threads that watch for signals and for the deadline need too.
@@ -79,7 +79,7 @@ impl Shared {
 }
 
 impl Session {
-    pub fn start(common: Common) -> Self {
+    pub fn start(common: Common, ranks: Ranks) -> Self {
         let (cancel, display) = (Cancel::new(), Display::new(common.quiet, common.verbose));
         let observer = display.clone();
         let mut control = Control::new()
@@ -126,33 +126,19 @@ impl Session {
             lap: started,
             timings: Timings::new(),
             voice: None,
-            #[cfg(feature = "mpi")]
-            cluster: None,
+            ranks,
         }
-    }
-
-    #[cfg(feature = "mpi")]
-    pub fn set_cluster(&mut self, cluster: Option<certiprime::Cluster>) {
-        self.cluster = cluster;
     }
 
     /// How many threads or ranks there are to work.
     pub fn workers(&self) -> usize {
-        #[cfg(feature = "mpi")]
-        if let Some(cluster) = &self.cluster {
-            return cluster.workers();
-        }
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        self.common.threads.map_or_else(cores, usize::from)
+        self.ranks.count().or(self.common.threads.map(usize::from)).unwrap_or_else(cores)
     }
 
     /// A copy for the thread that reads a list. It may outlive the run, and so must not keep the ranks.
     pub fn for_reader(&self) -> Self {
-        Self {
-            #[cfg(feature = "mpi")]
-            cluster: None,
-            ..self.clone()
-        }
+        Self { ranks: Ranks::None, ..self.clone() }
     }
 
     /// A copy whose work stays on one worker, and whose messages wait for their turn.
@@ -164,7 +150,7 @@ impl Session {
                 display.update(progress);
             }
         });
-        Self { control, voice: Some(voice.clone()), ..self.for_reader() }
+        Self { control, voice: Some(voice.clone()), ranks: self.ranks.one(), ..self.clone() }
     }
 
     pub fn workers_token(&self) -> Cancel {
@@ -172,9 +158,7 @@ impl Session {
     }
 
     pub fn prover(&self) -> Prover {
-        let prover = Prover::new().control(&self.control);
-        #[cfg(feature = "mpi")]
-        let prover = self.cluster.iter().fold(prover, Prover::cluster);
+        let prover = self.ranks.spread_prover(Prover::new().control(&self.control));
         if self.common.verbose { prover.timings(&self.timings) } else { prover }
     }
 
@@ -188,10 +172,7 @@ impl Session {
     }
 
     pub fn verifier(&self, fast: bool) -> Verifier {
-        let verifier = Verifier::new().fast(fast).control(&self.control);
-        #[cfg(feature = "mpi")]
-        let verifier = self.cluster.iter().fold(verifier, Verifier::cluster);
-        verifier
+        self.ranks.spread_verifier(Verifier::new().fast(fast).control(&self.control))
     }
 
     /// Ctrl-C also ends the program that feeds a pipe, perhaps in the middle of a line. This knows of
@@ -334,16 +315,8 @@ impl Session {
             let share = 100.0 * time.div_duration_f64(worked);
             self.notice(&format!("{phase:>18} {:>12} {share:5.1}%", words::duration(time)));
         }
-        #[cfg(feature = "mpi")]
-        if let Some(cluster) = self.cluster.as_ref().filter(|_| self.common.verbose) {
-            let (traffic, workers) =
-                (cluster.traffic(), words::counted(cluster.workers(), "worker"));
-            let (messages, bytes, serial) = (
-                traffic.messages,
-                traffic.bytes,
-                100.0 * (1.0 - traffic.waited.div_duration_f64(total)),
-            );
-            self.notice(&format!("MPI: {workers}, {messages} messages, {bytes} bytes, {serial:.1}% of the time on rank 0 alone"));
+        if let Some(traffic) = self.ranks.traffic(total).filter(|_| self.common.verbose) {
+            self.notice(&traffic);
         }
     }
 }

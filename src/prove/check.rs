@@ -18,8 +18,8 @@ use crate::verify::{check_conditions, check_congruences, judge, test_base};
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Verifier {
-    fast: bool,
-    workers: Workers,
+    pub(crate) fast: bool,
+    pub(crate) workers: Workers,
 }
 
 /// Why a certificate was not accepted.
@@ -48,13 +48,6 @@ impl Verifier {
     /// Sets the threads, the time limit, cancellation and the progress callback.
     pub fn control(mut self, control: &Control) -> Self {
         self.workers.control = control.clone();
-        self
-    }
-
-    /// Spreads the steps over the other ranks of this cluster, which then have to be trusted too.
-    #[cfg(feature = "mpi")]
-    pub fn cluster(mut self, cluster: &super::Cluster) -> Self {
-        self.workers.ranks = Some(cluster.ranks());
         self
     }
 

@@ -30,8 +30,8 @@ pub(super) struct Finisher<'a> {
     room: usize,
     /// Links that no job has been given, from the top of the proof down.
     unbuilt: VecDeque<Link>,
-    /// Groups of steps that no job has been given.
-    unchecked: VecDeque<Vec<Step>>,
+    /// Steps that no job has been given.
+    unchecked: VecDeque<Step>,
     building: Vec<(Vec<Link>, Round<Curves>)>,
     checking: Vec<(Check, Round<Check>)>,
     /// `None` where no curve could be built.
@@ -68,17 +68,22 @@ impl<'a> Finisher<'a> {
         match record {
             _ if !self.works_beside_the_descent() => {}
             Record::Link(link) => self.offer_link(link),
-            Record::Step(step) => {
-                if !self.passed.cover(step) && self.offered_steps.insert(step.n.clone()) {
-                    self.unchecked.push_back(vec![step.clone()]);
-                }
-            }
+            Record::Step(step) => self.offer_step(step),
         }
     }
 
     fn offer_link(&mut self, link: &Link) {
         if self.offered.insert(link.clone()) {
             self.unbuilt.push_back(link.clone());
+        }
+    }
+
+    /// A step on n ± 1 would take a curve's lane without using it. It is checked with the others of its
+    /// kind at the end.
+    fn offer_step(&mut self, step: &Step) {
+        let is_open = matches!(step.proof, Proof::Ecpp(_)) && !self.passed.cover(step);
+        if is_open && self.offered_steps.insert(step.n.clone()) {
+            self.unchecked.push_back(step.clone());
         }
     }
 
@@ -91,9 +96,9 @@ impl<'a> Finisher<'a> {
             self.collect_check(done)?;
         }
         while self.building.len() + self.checking.len() < self.room {
-            if let Some(steps) = self.unchecked.pop_front() {
-                self.start_check(steps);
-            } else if self.group_size().is_some_and(|size| size <= self.unbuilt.len()) {
+            if self.is_group(self.unchecked.front().map(|step| &step.n), self.unchecked.len()) {
+                self.start_check();
+            } else if self.is_group(self.unbuilt.front().map(|link| &link.n), self.unbuilt.len()) {
                 self.start_curves();
             } else {
                 break;
@@ -134,10 +139,13 @@ impl<'a> Finisher<'a> {
         Ok(())
     }
 
-    /// Steps that have no job by now are left to the final check.
+    /// Curves that are built from here on are left to the final check.
     fn build_on_all(&mut self, report: impl Fn(u64)) -> Result<(), Undecided> {
         while !self.unbuilt.is_empty() {
             self.start_curves();
+        }
+        while !self.unchecked.is_empty() {
+            self.start_check();
         }
         let workers = self.workers;
         workers.timed(Phase::Curves, || {
@@ -145,6 +153,7 @@ impl<'a> Finisher<'a> {
                 report(links[0].n.bits());
                 round.help();
             }
+            self.checking.iter().for_each(|(_, round)| round.help());
             while !self.building.is_empty() {
                 self.collect_curves(0)?;
             }
@@ -157,15 +166,21 @@ impl<'a> Finisher<'a> {
         Ok(())
     }
 
-    /// How many curves one of several workers builds next: a full batch, unless the rest of the descent
-    /// would be over before it.
-    fn group_size(&self) -> Option<usize> {
-        let steps_left = (self.unbuilt.front()?.n.bits() / BITS_PER_STEP) as usize;
-        Some((steps_left / (2 * self.workers.count())).clamp(1, LANES))
+    /// How many steps from n on make a job. The rest of the descent should outlast a full batch.
+    fn group_size(&self, n: &BigUint) -> usize {
+        match (n.bits() / BITS_PER_STEP) as usize / self.workers.count() {
+            24.. => LANES,
+            4..24 => LANES / 2,
+            _ => 1,
+        }
+    }
+
+    fn is_group(&self, first: Option<&BigUint>, count: usize) -> bool {
+        first.is_some_and(|n| self.group_size(n) <= count)
     }
 
     fn start_curves(&mut self) {
-        let size = self.group_size().unwrap_or(0).min(self.unbuilt.len());
+        let size = self.group_size(&self.unbuilt[0].n).min(self.unbuilt.len());
         let links: Vec<_> = self.unbuilt.drain(..size).collect();
         let (saver, saved_links) = (self.saver.clone(), links.clone());
         let when_done = move |curves: &Vec<_>| save(&saver, &saved_links, curves);
@@ -173,7 +188,9 @@ impl<'a> Finisher<'a> {
         self.building.push((links, round));
     }
 
-    fn start_check(&mut self, steps: Vec<Step>) {
+    fn start_check(&mut self) {
+        let size = self.group_size(&self.unchecked[0].n).min(self.unchecked.len());
+        let steps = self.unchecked.drain(..size).collect();
         if let Some(check) = Check::ahead(steps, self.workers.stop()) {
             let round = Round::aside(self.workers, check.clone(), |_| {});
             self.checking.push((check, round));
@@ -183,7 +200,7 @@ impl<'a> Finisher<'a> {
     fn collect_curves(&mut self, index: usize) -> Result<(), Undecided> {
         let (links, round) = self.building.remove(index);
         let curves = round.finish()?.concat();
-        self.unchecked.push_back(steps(&links, &curves).map(|(_, step)| step).collect());
+        self.unchecked.extend(steps(&links, &curves).map(|(_, step)| step));
         self.built.extend(links.into_iter().zip(curves));
         Ok(())
     }

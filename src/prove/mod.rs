@@ -4,20 +4,20 @@ mod chain;
 mod check;
 mod checkpoint;
 pub(crate) mod classical;
-#[cfg(feature = "mpi")]
-mod cluster;
 mod ecpp;
 mod fast_ring;
 mod finish;
 mod forecast;
-mod jobs;
+pub(crate) mod jobs;
 #[cfg(feature = "messages")]
-mod kinds;
+pub(crate) mod kinds;
 mod long;
 mod plan;
 #[cfg(feature = "bench")]
 #[allow(missing_docs)]
 pub(crate) mod recorder;
+#[cfg(feature = "mpi")]
+mod settings;
 mod timings;
 
 use std::sync::Arc;
@@ -33,9 +33,9 @@ use crate::verify::Proved;
 pub use check::{Verifier, VerifyError};
 pub use checkpoint::{Checkpoint, CheckpointError};
 pub use classical::Factored;
-#[cfg(feature = "mpi")]
-pub use cluster::{Cluster, Role, ThreadLevelError, Traffic};
 use jobs::Workers;
+#[cfg(feature = "mpi")]
+pub(crate) use settings::Settings;
 pub use timings::{Phase, Timings};
 
 /// What a number is. Each certificate here has passed the verifier.
@@ -82,6 +82,7 @@ pub enum Undecided {
 
 /// The kinds of step that a proof may use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Method {
     /// Whatever is fastest.
@@ -130,6 +131,9 @@ type OnFactored = dyn Fn(&Factored) + Send + Sync;
 /// What the format that a proof is meant for can express.
 #[derive(Clone)]
 pub(crate) struct Repertoire {
+    /// Its extension, by which another process can find it.
+    #[cfg_attr(not(feature = "mpi"), allow(dead_code))]
+    pub format: Option<&'static str>,
     pub n_minus_1: bool,
     pub n_plus_1: bool,
     /// Which steps from hints and checkpoints may be used as they are.
@@ -141,7 +145,12 @@ impl Default for Prover {
         Self {
             method: Method::Auto,
             leaf_bound: 1 << 64,
-            repertoire: Repertoire { n_minus_1: true, n_plus_1: true, admits: Arc::new(|_| true) },
+            repertoire: Repertoire {
+                format: None,
+                n_minus_1: true,
+                n_plus_1: true,
+                admits: Arc::new(|_| true),
+            },
             hints: Vec::new(),
             known_steps: Vec::new(),
             on_factored: None,
@@ -202,13 +211,6 @@ impl Prover {
     /// Adds the time that each phase takes to `timings`.
     pub fn timings(mut self, timings: &Timings) -> Self {
         self.workers.timings = Some(timings.clone());
-        self
-    }
-
-    /// Runs the jobs on the other ranks of this cluster, in place of threads.
-    #[cfg(feature = "mpi")]
-    pub fn cluster(mut self, cluster: &Cluster) -> Self {
-        self.workers.ranks = Some(cluster.ranks());
         self
     }
 

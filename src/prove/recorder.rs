@@ -10,7 +10,7 @@ use super::ecpp::{Curves, Descent, Outcome, make_tables};
 use super::finish::steps;
 use super::jobs::Round;
 use super::jobs::wire::{Held, Ranks, Source};
-use super::kinds::{kinds, tag};
+use super::kinds::kinds;
 use super::{Phase, Prover, Undecided, Verdict};
 
 /// Jobs that were handed out together.
@@ -106,7 +106,8 @@ impl Recorder {
         let start = (self.clock)();
         let job = jobs.pack_next(reckoned)?;
         let packed = (self.clock)();
-        let result = kinds()[tag(job.kind)].1(&job.message, held, &job.stop);
+        let kind = kinds().into_iter().find(|kind| kind.id == job.kind)?;
+        let result = (kind.answer)(&job.message, held, &job.stop);
         let answered = (self.clock)();
         jobs.deliver(job.index, &result, &job.stop);
         Some(TimedJob {

@@ -11,6 +11,7 @@ use crate::control::{Control, Progress, Stage, Stop, Stopped};
 
 /// A probable-prime test.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Test {
     /// Miller–Rabin to the base 2, then a strong Lucas test, then Miller–Rabin to any further bases.
@@ -53,6 +54,7 @@ impl Bases {
 
 /// The result of a probable-prime test.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 #[must_use]
 pub enum Screening {
     /// The number passed. That is not a proof; [`Test::error_bits`] says what it is worth.
@@ -65,6 +67,7 @@ pub enum Screening {
 
 /// What showed a number to be composite.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Witness {
     /// It is even.

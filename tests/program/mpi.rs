@@ -2,6 +2,8 @@
 
 use std::process::Command;
 
+use certiprime::BigUint;
+
 use crate::stopping::{send, start, wait_for_lines};
 use crate::{PROGRAM, Run, Scratch, benchmark_prime, execute};
 
@@ -31,6 +33,41 @@ fn two_workers_give_the_proof_of_two_threads() {
     let (before, after) = ranks.out.split_once("\"y\": \"").unwrap();
     scratch.write("bad.json", format!("{before}\"y\": \"{}", &after[1..]));
     on_three_ranks(&scratch, "verify bad.json --fast").expect(4).says("not the point at infinity");
+}
+
+#[test]
+fn a_list_goes_to_the_ranks_number_by_number() {
+    let scratch = Scratch::new();
+    let (short, long) = (benchmark_prime(256), benchmark_prime(512));
+    scratch.write("list", format!("{short}\n97\n{long}\n{long}+2\n2^521-1\n{long}^2\n1\n"));
+    for (command, status) in [
+        ("prove -i list", 1),
+        ("prove -i list --format primo --leaf 2^32", 1),
+        ("test -i list --base 3", 1),
+        ("factor 2^128+1 2^101-1 12 2^103-1 2^137-1", 0),
+    ] {
+        let ranks = on_three_ranks(&scratch, &format!("{command} --verbose")).expect(status);
+        assert_eq!(ranks.out, scratch.run(&format!("{command} --threads 1")).out, "{command}");
+        // A job and its result for each number, and none for a short one.
+        let messages = if command.starts_with("prove") { 10 } else { 8 };
+        ranks.says(&format!("2 workers, {messages} messages"));
+    }
+
+    let proofs = scratch.run("prove -i list").out;
+    scratch.write("proofs", proofs.replacen("\"y\":\"", "\"y\":\"1", 1));
+    let ranks = on_three_ranks(&scratch, "verify proofs").expect(4);
+    assert_eq!(ranks.out, scratch.run("verify proofs --threads 1").out);
+}
+
+#[test]
+fn a_rank_gives_up_a_hard_number_of_a_list_and_keeps_what_it_found() {
+    let hard = benchmark_prime(256).parse::<BigUint>().unwrap()
+        * 15u32
+        * ((BigUint::from(1u32) << 255) - 19u32);
+    let arguments = format!("factor {hard} {hard} 2^67-1 --timeout-each 0.5");
+    let run = on_three_ranks(&Scratch::new(), &arguments).expect(3).says("out of time");
+    assert_eq!(run.out.matches(": 3 5 [composite ").count(), 2);
+    assert!(run.out.ends_with(": 193707721 761838257287\n"));
 }
 
 #[test]

@@ -24,6 +24,12 @@ pub(super) enum Shape {
     Weighted,
 }
 
+#[cfg(any(test, feature = "bench"))]
+impl Shape {
+    const ALL: [Self; 5] =
+        [Self::Lanes, Self::Wide, Self::TransformedLanes, Self::TransformedWide, Self::Weighted];
+}
+
 /// The lengths in bits from which each shape wins.
 struct Crossovers {
     wide: u64,
@@ -102,6 +108,17 @@ impl Kernel {
         }
     }
 
+    #[cfg(feature = "bench")]
+    pub(in crate::arith) fn in_named_shape(
+        self,
+        moduli: &[&BigUint],
+        name: &str,
+        demand: Demand,
+    ) -> Option<Backends> {
+        let shape = Shape::ALL.into_iter().find(|shape| format!("{shape:?}") == name)?;
+        self.shaped(moduli, shape, demand)
+    }
+
     /// Readies a factor for products with numbers of up to `other_bits`, which wrap around only beyond
     /// `wrap_bits`.
     pub(in crate::arith) fn multiplier(
@@ -155,21 +172,19 @@ fn schoolbook<V: Vector>(moduli: &[&BigUint], shape: Shape) -> Option<Backends> 
 /// cover what it lacks: IFMA's two instructions in software, and eight lanes in two vectors.
 #[cfg(test)]
 pub(in crate::arith) fn every_backend(moduli: &[&BigUint]) -> Vec<(String, Backends)> {
-    use Shape::*;
-
     let demand = Demand { proved: true, terms: 2 };
     let mut all = vec![
         ("portable".into(), Some(portable::backends(moduli))),
         ("portable without ADX".into(), Some(portable::backends_with(super::row::Plain, moduli))),
     ];
-    for shape in [Lanes, Wide, TransformedLanes, TransformedWide, Weighted] {
+    for shape in Shape::ALL {
         for kernel in Kernel::ALL.into_iter().filter(|kernel| kernel.is_supported()) {
             all.push((format!("{kernel:?} {shape:?}"), kernel.shaped(moduli, shape, demand)));
         }
         let on_eight = super::choice::on_stand_in_for_eight(Transformed { moduli, shape, demand });
         all.push((format!("two AVX2 vectors {shape:?}"), on_eight.flatten()));
         #[cfg(target_arch = "x86_64")]
-        if Kernel::Avx512.is_supported() && matches!(shape, Lanes | Wide) {
+        if Kernel::Avx512.is_supported() && matches!(shape, Shape::Lanes | Shape::Wide) {
             all.push((
                 format!("emulated {shape:?}"),
                 schoolbook::<avx512::EmulatedIfma>(moduli, shape),

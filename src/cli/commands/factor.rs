@@ -57,8 +57,8 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     batch.with_objects(arguments.json.then(|| output.clone())).run(
         session,
         Sharing::FACTORS,
-        |input, control, _| {
-            let factorization = factor(input, &prover, keeps_certificates, control)?;
+        |input, control, session| {
+            let factorization = factor(input, &prover, keeps_certificates, control, session)?;
             let text = match arguments.json {
                 true => format!("{}\n", object(input, &factorization)),
                 false => line(input.number.value.magnitude(), &factorization),
@@ -89,6 +89,7 @@ fn factor(
     prover: &Prover,
     keeps_certificates: bool,
     control: &Control,
+    session: &Session,
 ) -> Outcome<Factorization> {
     let n = &input.number.value;
     if let Ok(word) = u64::try_from(n)
@@ -99,7 +100,8 @@ fn factor(
     let n = n
         .to_biguint()
         .ok_or_else(|| Failure::bad_input("a negative number is not allowed here"))?;
-    Ok(prover.clone().control(control).hints(input.number.parts.clone()).factor(&n)?)
+    let prover = prover.clone().control(control).hints(input.number.parts.clone());
+    Ok(session.ranks.factor(&prover, &n)?)
 }
 
 /// As GNU `factor` prints it. What is not proved prime stands last, in brackets.

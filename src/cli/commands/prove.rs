@@ -232,7 +232,7 @@ fn decide(
     session: &Session,
 ) -> Outcome<Certificate> {
     let verdict = match checkpoint {
-        None => prover.prove(n),
+        None => session.ranks.prove(prover, n),
         Some(path) => prover.resume(&mut open_checkpoint(path, n, session)?),
     };
     match verdict? {

@@ -6,6 +6,7 @@ use serde_json::json;
 
 use crate::cli::json::Object;
 use crate::cli::numbers::Input;
+use crate::cli::ranks::Ranks;
 use crate::cli::session::Session;
 use crate::cli::spread::{Footprint, Sharing};
 use crate::cli::status::{Outcome, Status};
@@ -92,10 +93,13 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     batch.with_objects(arguments.json.then(|| output.clone())).run(
         session,
         Sharing::Never,
-        |input, control, _| {
+        |input, control, session| {
             let n = input.number.value.to_biguint().unwrap_or_default();
-            let answer =
-                if arguments.count_witnesses { count(&n) } else { plan.apply(&n, control) }?;
+            let answer = if arguments.count_witnesses {
+                count(&n)
+            } else {
+                plan.apply(&n, control, &session.ranks)
+            }?;
             let status = answer.verdict.status();
             let text = match arguments.json {
                 true => format!("{}\n", object(input, answer)),
@@ -173,7 +177,7 @@ impl Plan {
         Ok(Self { test, name, bases, trace: arguments.trace, passed })
     }
 
-    fn apply(&self, n: &BigUint, control: &Control) -> Outcome<Answer> {
+    fn apply(&self, n: &BigUint, control: &Control, ranks: &Ranks) -> Outcome<Answer> {
         let (mut bases, mut trace, mut exposed) = (self.bases.clone(), String::new(), None);
         if self.trace && n.bit(0) && n.bits() > 1 {
             // The test has to use the very bases that are traced.
@@ -189,7 +193,7 @@ impl Plan {
         }
         let name = self.name;
         let composite = |cause: &str| (Verdict::Composite, ["is composite: ", cause].concat());
-        let (verdict, finding) = match (screen::test(n, self.test, &bases, control)?, exposed) {
+        let (verdict, finding) = match (ranks.test(n, self.test, &bases, control)?, exposed) {
             (Screening::ProbablyPrime, None) => (Verdict::ProbablyPrime, self.passed.clone()),
             (Screening::ProbablyPrime, Some(factor)) => composite(&format!(
                 "it passes the {name} test, but the trace shows the factor {}",

@@ -36,6 +36,7 @@ pub enum ConvertError {
 impl Prover {
     /// Uses only steps that this format can express, as far as the [`method`](Self::method) allows.
     pub fn for_format(mut self, format: Format) -> Self {
+        self.repertoire.format = Some(format.extension());
         self.repertoire.n_minus_1 = !matches!(format, Format::Primo | Format::Pari);
         self.repertoire.n_plus_1 = format == Format::Json;
         self.repertoire.admits = Arc::new(move |step| format.expresses(step));

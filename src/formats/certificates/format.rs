@@ -27,6 +27,9 @@ pub enum Format {
 }
 
 impl Format {
+    #[cfg(feature = "mpi")]
+    pub(crate) const ALL: [Self; 5] = [Self::Json, Self::Primo, Self::Pari, Self::Mpu, Self::Coq];
+
     /// The usual extension of a file name, without the dot.
     pub fn extension(self) -> &'static str {
         match self {

@@ -13,6 +13,9 @@ const NARROWEST_RANGE: u64 = 1 << 16;
 /// The square roots of a step, and the orders that it strips, over the tests that it takes.
 const ROOTS_PER_TEST: f32 = 0.6;
 const ORDERS_PER_TEST: f32 = 2.0;
+/// With fewer tests for a prime, a second batch of roots is mostly wasted, and a second worker has curves
+/// to build instead.
+const TWO_BATCHES_FROM: f32 = 45.0;
 /// A round tests no more cofactors than should hold this many primes.
 const MOST_PRIMES: f32 = 2.5;
 /// How often a step pays for the product of the primes: in each round, and a share of making it.
@@ -63,9 +66,11 @@ impl Spread {
     }
 
     fn new(workers: usize, numbers_per_job: usize, ranges: u64, costs: &Costs) -> Self {
-        let batch = (workers * numbers_per_job / LANES).max(1) * LANES;
+        let needs_few_roots = workers == 2 && costs.tests_per_prime < TWO_BATCHES_FROM;
+        let takers = if needs_few_roots { 1 } else { workers };
+        let batch = (takers * numbers_per_job / LANES).max(1) * LANES;
         let test = if numbers_per_job == 1 { costs.lone_test } else { 1.0 };
-        let batch_cost = (workers * numbers_per_job) as f32 * test;
+        let batch_cost = (takers * numbers_per_job) as f32 * test;
         // Half of the last batch is for nothing. On one worker that is in the other figures.
         let tests = costs.tests_per_prime + (batch - LANES) as f32 / 2.0;
         let cost_of_tests = if workers == 1 { tests } else { (tests * test).max(batch_cost) };

@@ -5,21 +5,21 @@ mod shared;
 #[cfg(test)]
 mod tests;
 #[cfg(feature = "messages")]
-pub(super) mod wire;
+pub(crate) mod wire;
 
 use std::time::Instant;
 
 use super::{Phase, Timings};
 use crate::arith::Kernel;
 use crate::control::{Control, SPREAD_FROM_BITS, Stop, Stopped};
-pub(super) use round::Round;
-pub(super) use shared::Shared;
+pub(crate) use round::Round;
+pub(crate) use shared::Shared;
 
 /// A full batch in the lanes costs about as much as this many numbers one at a time.
 const LANES_PAY_FROM: f64 = 2.5;
 
 /// Work that carries all its data and has one possible result, so it can run anywhere.
-pub(super) trait Job: Message {
+pub(crate) trait Job: Message {
     type Output: Message;
     const PHASE: Phase;
 
@@ -34,13 +34,13 @@ pub(super) trait Job: Message {
 
 /// What can be handed to a worker.
 #[cfg(not(feature = "messages"))]
-pub(super) trait Message: Send + 'static {}
+pub(crate) trait Message: Send + 'static {}
 #[cfg(not(feature = "messages"))]
 impl<T: Send + 'static> Message for T {}
 
 /// What can be handed to a worker.
 #[cfg(feature = "messages")]
-pub(super) trait Message:
+pub(crate) trait Message:
     Send + 'static + serde::Serialize + serde::de::DeserializeOwned
 {
 }
@@ -53,12 +53,12 @@ pub(crate) struct Workers {
     pub timings: Option<Timings>,
     /// Other processes, which take the jobs in place of threads.
     #[cfg(feature = "messages")]
-    pub(super) ranks: Option<std::sync::Arc<dyn wire::Ranks>>,
+    pub ranks: Option<std::sync::Arc<dyn wire::Ranks>>,
 }
 
 impl Workers {
     /// The calling thread alone, for the inside of a job.
-    pub(super) fn alone(stop: &Stop) -> Self {
+    pub fn alone(stop: &Stop) -> Self {
         let mut control = Control::new().threads(1);
         control.stop = stop.clone();
         Self { control, ..Self::default() }

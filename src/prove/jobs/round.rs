@@ -11,7 +11,7 @@ use super::{Job, Workers};
 use crate::control::{Cancel, Stop, Stopped, threads};
 
 /// Dropping it withdraws its jobs, and waits for those that have started to notice.
-pub(in crate::prove) struct Round<J: Job> {
+pub(crate) struct Round<J: Job> {
     board: Arc<Board<J>>,
     is_remote: bool,
 }

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 /// Clones cost nothing. A message only names it, and a rank gets its value once.
 #[derive(Clone)]
 #[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
-pub(in crate::prove) struct Shared {
+pub(crate) struct Shared {
     #[cfg(feature = "messages")]
     pub(super) name: u64,
     #[cfg_attr(feature = "messages", serde(skip))]

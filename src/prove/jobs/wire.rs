@@ -21,7 +21,7 @@ const MOST_HELD: usize = 4096;
 const SAME_PROGRAM: &str = "all ranks run the same program";
 
 /// Processes that take jobs.
-pub(in crate::prove) trait Ranks: Send + Sync {
+pub(crate) trait Ranks: Send + Sync {
     fn count(&self) -> usize;
 
     /// Sees to it that every job is taken and its result delivered. Nobody waits yet for one that is
@@ -30,7 +30,7 @@ pub(in crate::prove) trait Ranks: Send + Sync {
 }
 
 /// The jobs of a round, whatever their type.
-pub(in crate::prove) trait Source: Send + Sync {
+pub(crate) trait Source: Send + Sync {
     /// The next job, for a rank that holds these numbers.
     fn pack_next(&self, held: &mut Held) -> Option<Packed>;
 
@@ -40,7 +40,7 @@ pub(in crate::prove) trait Source: Send + Sync {
     fn drop_waiting_if_stopped(&self);
 }
 
-pub(in crate::prove) struct Packed {
+pub(crate) struct Packed {
     pub kind: TypeId,
     #[cfg(feature = "bench")]
     pub phase: crate::Phase,
@@ -50,9 +50,23 @@ pub(in crate::prove) struct Packed {
     pub stop: Stop,
 }
 
+/// A type of job, for the process that is sent one.
+#[derive(Clone, Copy)]
+pub(crate) struct Kind {
+    pub id: TypeId,
+    /// Takes a job's message to that of its result.
+    pub answer: fn(&[u8], &mut Held, &Stop) -> Vec<u8>,
+}
+
+impl Kind {
+    pub fn of<J: Job>() -> Self {
+        Self { id: TypeId::of::<J>(), answer: answer::<J> }
+    }
+}
+
 /// The shared numbers that one rank has been sent.
 #[derive(Default)]
-pub(in crate::prove) struct Held(HashMap<u64, Arc<Value>>);
+pub(crate) struct Held(HashMap<u64, Arc<Value>>);
 
 impl Held {
     fn make_room(&mut self) {
@@ -106,8 +120,8 @@ pub(super) fn pack(mut job: impl Job, held: &mut Held) -> Vec<u8> {
     message
 }
 
-/// Takes a job's message to that of its result, which is `None` if the job was stopped.
-pub(in crate::prove) fn answer<J: Job>(message: &[u8], held: &mut Held, stop: &Stop) -> Vec<u8> {
+/// The result is `None` if the job was stopped.
+pub(super) fn answer<J: Job>(message: &[u8], held: &mut Held, stop: &Stop) -> Vec<u8> {
     held.make_room();
     let (mut job, mut rest) = postcard::take_from_bytes::<J>(message).expect(SAME_PROGRAM);
     for shared in job.shared() {

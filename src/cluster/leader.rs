@@ -8,10 +8,9 @@ use std::time::{Duration, Instant};
 use mpi::topology::SimpleCommunicator;
 
 use super::Traffic;
-use super::messages::{CANCEL, pause_after, send, try_receive};
+use super::messages::{CANCEL, pause_after, send, tag, try_receive};
 use crate::control::Stop;
 use crate::prove::jobs::wire::{Held, Packed, Source};
-use crate::prove::kinds::tag;
 
 pub(super) struct Posted {
     pub jobs: Arc<dyn Source>,
@@ -91,7 +90,7 @@ impl Leader<'_> {
                 continue;
             };
             let Packed { kind, index, message, stop, .. } = packed;
-            send(&self.world, rank, tag(kind) as i32, &message);
+            send(&self.world, rank, tag(kind), &message);
             self.idle.remove(&rank);
             self.busy.insert(rank, InHand { jobs: jobs.clone(), index, stop, is_cancelled: false });
             self.count(1, message.len(), Duration::ZERO);

@@ -1,9 +1,12 @@
 //! Sending and receiving. A job's tag says which kind it is, and the other messages have these.
 
+use std::any::TypeId;
 use std::time::Duration;
 
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
+
+use crate::prove::jobs::wire::Kind;
 
 pub(super) const RESULT: i32 = 100;
 pub(super) const CANCEL: i32 = 101;
@@ -13,6 +16,15 @@ pub(super) struct Received {
     pub bytes: Vec<u8>,
     pub rank: i32,
     pub tag: i32,
+}
+
+/// Every kind of job. Its index here is its tag.
+pub(super) fn kinds() -> Vec<Kind> {
+    crate::prove::kinds::kinds().into_iter().chain(super::calls::kinds()).collect()
+}
+
+pub(super) fn tag(job: TypeId) -> i32 {
+    kinds().iter().position(|kind| kind.id == job).expect("every job has a tag") as i32
 }
 
 pub(super) fn send(world: &SimpleCommunicator, rank: i32, tag: i32, bytes: &[u8]) {

@@ -3,6 +3,7 @@
 //! Rank 0 leads: it hands a job to each idle rank, and collects the results. A message is one job or
 //! one result, and its tag says which kind. Nothing here outlives a lost rank; the checkpoint does.
 
+mod calls;
 mod leader;
 mod messages;
 mod worker;
@@ -16,7 +17,8 @@ use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
 use mpi::traits::{Communicator, CommunicatorCollectives};
 
-use super::jobs::wire::{Ranks, Source};
+use crate::prove::jobs::wire::{Ranks, Source};
+use crate::prove::{Prover, Verifier};
 use leader::Posted;
 
 /// What this process is to do.
@@ -107,8 +109,24 @@ impl Cluster {
         *self.0.traffic.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn ranks(&self) -> Arc<dyn Ranks> {
+    fn ranks(&self) -> Arc<dyn Ranks> {
         self.0.clone()
+    }
+}
+
+impl Prover {
+    /// Runs the jobs on the other ranks of this cluster, in place of threads.
+    pub fn cluster(mut self, cluster: &Cluster) -> Self {
+        self.workers.ranks = Some(cluster.ranks());
+        self
+    }
+}
+
+impl Verifier {
+    /// Spreads the steps over the other ranks of this cluster, which then have to be trusted too.
+    pub fn cluster(mut self, cluster: &Cluster) -> Self {
+        self.workers.ranks = Some(cluster.ranks());
+        self
     }
 }
 

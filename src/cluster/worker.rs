@@ -6,10 +6,9 @@ use std::time::{Duration, Instant};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
 
-use super::messages::{CANCEL, QUIT, RESULT, Received, pause_after, send, try_receive};
+use super::messages::{CANCEL, QUIT, RESULT, Received, kinds, pause_after, send, try_receive};
 use crate::control::{Cancel, Stop};
 use crate::prove::jobs::wire::Held;
-use crate::prove::kinds::kinds;
 
 /// Jobs run on a second thread, so that this one can notice their cancellation.
 pub(super) fn serve(world: &SimpleCommunicator) {
@@ -18,8 +17,8 @@ pub(super) fn serve(world: &SimpleCommunicator) {
     std::thread::spawn(move || {
         let (kinds, mut held) = (kinds(), Held::default());
         jobs.iter().try_for_each(|(job, cancel)| {
-            let (_, handler) = kinds[job.tag as usize];
-            result_sender.send(handler(&job.bytes, &mut held, &Stop::default().or_when(cancel)))
+            let answer = kinds[job.tag as usize].answer;
+            result_sender.send(answer(&job.bytes, &mut held, &Stop::default().or_when(cancel)))
         })
     });
     while let Some(job) = next_job(world) {
