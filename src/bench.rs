@@ -9,10 +9,11 @@ use crate::control::Stop;
 use crate::factor::ecm::Plan;
 pub use crate::prove::recorder::{Recorder, TimedJob, TimedRound};
 
-/// Up to eight powers, each with its own base, exponent and odd modulus.
+/// Up to eight powers, each with its own base, exponent and odd modulus, as a search computes them.
 pub fn powers(bases: &[BigUint], exponents: &[BigUint], moduli: &[BigUint]) -> Vec<BigUint> {
-    let ring = Ring::new(moduli);
-    ring.export(&ring.pow(&ring.import(bases), exponents, &Stop::NEVER).expect("nothing stops it"))
+    let powers =
+        |ring: &Ring| Ok(ring.export(&ring.pow(&ring.import(bases), exponents, &Stop::NEVER)?));
+    Ring::for_search(moduli, 1, powers).expect("nothing stops it")
 }
 
 /// Raises a base to any power in one shape of the kernel, if that shape can hold these moduli.

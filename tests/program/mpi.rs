@@ -48,9 +48,8 @@ fn a_list_goes_to_the_ranks_number_by_number() {
     ] {
         let ranks = on_three_ranks(&scratch, &format!("{command} --verbose")).expect(status);
         assert_eq!(ranks.out, scratch.run(&format!("{command} --threads 1")).out, "{command}");
-        // A job and its result for each number, and none for a short one.
-        let messages = if command.starts_with("prove") { 10 } else { 8 };
-        ranks.says(&format!("2 workers, {messages} messages"));
+        // In each list, four numbers are worth a job and its result.
+        ranks.says("2 workers, 8 messages");
     }
 
     let proofs = scratch.run("prove -i list").out;

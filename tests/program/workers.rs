@@ -3,7 +3,7 @@
 use crate::{HARD, Run, Scratch, benchmark_primes, piped, run};
 
 /// Its test takes minutes.
-const HARD_TEST: &str = "10^200000+1";
+const HARD_TEST: &str = "2^756839-1";
 
 /// Short and long numbers, bad lines and a title, in no order.
 fn mixed_list() -> String {
@@ -58,12 +58,12 @@ fn the_list_alone_decides_how_many_workers_a_number_gets() {
         let certificates = run.out.lines().filter(|line| line.len() > 200);
         Vec::from_iter(certificates.map(|line| line.parse::<serde_json::Value>().unwrap()))
     };
-    let [on_one, on_three] = [1, 3].map(|threads| [alone(p, threads), alone(q, threads)]);
-    assert_ne!(on_one, on_three);
+    let [on_one, on_five] = [1, 5].map(|threads| [alone(p, threads), alone(q, threads)]);
+    assert_ne!(on_one, on_five);
     assert_eq!(long_ones(run(&format!("prove {p} 97 {q} --threads 2"))), on_one);
-    assert_eq!(long_ones(run(&format!("prove {p} 97 101 {q} --threads 3"))), on_three);
-    let from_pipe = long_ones(piped(format!("{p}\n{q}\n"), "prove --threads 3"));
-    assert_eq!(from_pipe, [on_three[0].clone(), on_one[1].clone()]);
+    assert_eq!(long_ones(run(&format!("prove {p} 97 101 {q} --threads 5"))), on_five);
+    let from_pipe = long_ones(piped(format!("{p}\n{q}\n"), "prove --threads 5"));
+    assert_eq!(from_pipe, [on_five[0].clone(), on_one[1].clone()]);
 }
 
 #[test]

@@ -43,12 +43,11 @@ struct Crossovers {
 }
 
 impl Kernel {
-    /// `avx2` and `portable` are measured on a Zen 3. The schoolbook figures of `avx512` are measured
-    /// on a Skylake; its others, and those of `ifma`, are scaled from these by counts of instructions.
+    /// From the benchmark's `crossovers`: `ifma` and `avx512` on a Zen 4, and the others on a Zen 3.
     fn crossovers(self) -> Crossovers {
         let (wide, transformed_lanes, transformed_wide, weighted) = match self {
-            Self::Ifma => (768, [4400, 5600], [8000, 9000], 3000),
-            Self::Avx512 => (1536, [2300, 3000], [5000, 6000], 3000),
+            Self::Ifma => (768, [4200, 6000], [4600, 5400], 3000),
+            Self::Avx512 => (1536, [2800, 3400], [3900, 3900], 3000),
             Self::Avx2 => (1700, [1900, 2700], [2800, 3600], 3000),
             Self::Portable => (u64::MAX, [3600, 4600], [5600, 6400], 5000),
         };
