@@ -5,7 +5,7 @@
 #![cfg_attr(
     feature = "prover",
     doc = r#"
-[`prove()`], [`construct()`] and [`generate()`] are a call each, and [`Prover`] has their settings and the
+[`prove()`], [`construct()`], [`generate()`] and [`vet()`] are a call each, and [`Prover`] has their settings and the
 other tools. "Prime" always means that the verifier has accepted a certificate.
 
 ```
@@ -30,7 +30,7 @@ pub use num_bigint::{BigInt, BigUint};
 pub use verify::{Conclusion, Proved, Rejection, verify};
 
 // Each of these imports only from those before it: control, arith, screen, factor, prove,
-// construct, toolbox, formats, show, cluster.
+// construct, toolbox, vet, formats, show, cluster.
 #[cfg(feature = "prover")]
 mod arith;
 #[cfg(feature = "bench")]
@@ -54,15 +54,20 @@ pub mod screen;
 pub mod show;
 #[cfg(feature = "prover")]
 mod toolbox;
+#[cfg(feature = "prover")]
+pub mod vet;
 
 #[cfg(feature = "mpi")]
 pub use cluster::{Cluster, Role, ThreadLevelError, Traffic};
 #[cfg(feature = "prover")]
 pub use {
     arith::{Kernel, KernelError},
-    construct::{Constructed, GenerateError, Hash, Kind, Recipe, construct, generate},
+    construct::{
+        Constructed, GenerateError, GeneratedGroup, Hash, Kind, Recipe, construct, generate,
+    },
     control::{Cancel, Control, Progress, Stage, Stopped},
     prove::{Checkpoint, CheckpointError, Method, Phase, Prover, Timings, Undecided, Verdict},
     prove::{Factored, Verifier, VerifyError, prove},
     toolbox::{Factorization, GroupError, Remainder},
+    vet::vet,
 };

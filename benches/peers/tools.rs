@@ -4,8 +4,10 @@ use std::process::Command;
 
 use crate::run::{header, mean, ours, row, speed, time, timed};
 
+const GROUPS: usize = 100;
+
 pub fn generate(_: u64) {
-    header(&["prime", "runs", "`generate`", "`openssl prime -generate`", "speed"]);
+    header(&["prime", "runs", "`generate`", "OpenSSL", "speed"]);
     for (kind, bits, runs, compared) in [
         ("constructed", "2048", 150, true),
         ("safe", "1024", 50, true),
@@ -30,6 +32,17 @@ pub fn generate(_: u64) {
             speed(seconds, peer),
         ]);
     }
+    let pair = |_| {
+        let mut openssl = Command::new("openssl");
+        openssl.args(["genpkey", "-genparam", "-algorithm", "DSA"]);
+        openssl.args(["-pkeyopt", "pbits:2048", "-pkeyopt", "qbits:256"]);
+        let group = ["generate", "--bits", "2048", "--subgroup-bits", "256"];
+        (Some(ours(&group, "").0), timed(&mut openssl, "").map(|run| run.0))
+    };
+    let (seconds, peer): (Vec<_>, Vec<_>) = (0..GROUPS).map(pair).unzip();
+    let (seconds, peer) = (mean(seconds).unwrap_or_default(), mean(peer));
+    let group = "a group, 2048 and 256 bits".into();
+    row(&[group, GROUPS.to_string(), time(seconds), time(peer), speed(seconds, peer)]);
     println!(
         "\n`construct --multiple-of 10^3000`: {}",
         time(ours(&["construct", "--multiple-of", "10^3000"], "").0)

@@ -29,6 +29,8 @@ pub enum Command {
     Prove(prove::Arguments),
     /// Check certificates: ours, Primo's, PARI's, CM's, FLINT's or Math::Prime::Util's
     Verify(verify::Arguments),
+    /// Check that a cryptographic group is what it claims to be, and prove its primes
+    Vet(vet::Arguments),
     /// Find the primes f*N + 1 with the smallest f, with certificates
     Construct(construct::Arguments),
     /// Generate random primes, with certificates

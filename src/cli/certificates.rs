@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use certiprime::certificate::Claim;
-use certiprime::formats::Format;
+use certiprime::formats::{Document, Format};
 use certiprime::{BigUint, Certificate, Prover};
 use clap::{Args, ValueEnum};
 use sha2::{Digest, Sha256};
@@ -124,14 +124,17 @@ impl Destination {
         }
     }
 
-    /// The certificate for n that an earlier run left in the directory, if it is valid.
-    pub fn finished(&self, n: &BigUint, session: &Session) -> Option<(PathBuf, Certificate)> {
+    /// The certificate for n that an earlier run left in the directory. It is not checked yet.
+    pub fn stored(&self, n: &BigUint, session: &Session) -> Option<(PathBuf, Document)> {
         let path = self.out_dir.as_ref()?.join(file_name(n, self.format));
         let text = input::text(&path, session).ok()?;
-        let document = input::documents(&text, session)
-            .pop()?
-            .ok()
-            .filter(|document| document.certificate.n == *n)?;
+        let document = input::documents(&text, session).pop()?.ok()?;
+        (document.certificate.n == *n).then_some((path, document))
+    }
+
+    /// The same, if it is valid.
+    pub fn finished(&self, n: &BigUint, session: &Session) -> Option<(PathBuf, Certificate)> {
+        let (path, document) = self.stored(n, session)?;
         input::judge(&document, true, session).is_ok().then_some((path, document.certificate))
     }
 }

@@ -1,6 +1,7 @@
 //! A number from an argument, and text and certificates from a file.
 
 use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use certiprime::formats::{self, Document, Number, ReadError, TextError};
@@ -25,19 +26,26 @@ pub fn natural(number: &Number) -> Outcome<BigUint> {
 }
 
 pub fn text(path: &Path, session: &Session) -> Outcome<String> {
+    read(path, session, |source, limit| formats::read_text(source, limit))
+        .map_err(|error| text_failure(error).at(words::path(path)))
+}
+
+/// Hands a file and the limit on its size to a reader.
+pub fn read<T>(
+    path: &Path,
+    session: &Session,
+    reader: impl FnOnce(&mut (dyn Read + Send), u64) -> Result<T, TextError>,
+) -> Result<T, TextError> {
     let limit = session.common.max_size.unwrap_or(formats::DEFAULT_MAX_SIZE);
-    let read = || {
-        if path.as_os_str() == "-" {
-            return formats::read_text(std::io::stdin().lock(), limit);
-        }
-        let file = File::open(path)?;
-        if file.metadata()?.len() > limit {
-            Err(TextError::TooLarge(limit))
-        } else {
-            formats::read_text(file, limit)
-        }
-    };
-    read().map_err(|error| text_failure(error).at(words::path(path)))
+    if path.as_os_str() == "-" {
+        return reader(&mut std::io::stdin(), limit);
+    }
+    let mut file = File::open(path)?;
+    if file.metadata()?.len() > limit {
+        Err(TextError::TooLarge(limit))
+    } else {
+        reader(&mut file, limit)
+    }
 }
 
 pub fn text_failure(error: TextError) -> Failure {

@@ -29,13 +29,14 @@ impl Object {
 
     fn new(origin: &Origin, n: Option<&BigInt>, verdict: &str, status: Status) -> Self {
         let n = n.map(BigInt::to_string);
-        Self(String::new())
+        let object = Self(String::new())
             .with("input", origin.text.as_ref().or(n.as_ref()))
             .with("file", origin.file.as_ref().map(|file| file.to_string_lossy()))
             .with("line", origin.line)
             .with("n", n)
             .with("verdict", verdict)
-            .with("status", status as u8)
+            .with("status", status as u8);
+        origin.name.into_iter().fold(object, |object, name| object.with("name", name))
     }
 
     pub fn with(self, name: &str, value: impl Serialize) -> Self {

@@ -5,6 +5,7 @@ mod batch;
 mod certificates;
 mod commands;
 mod console;
+mod expected;
 mod files;
 mod hints;
 mod input;
@@ -54,6 +55,7 @@ pub fn run() -> Status {
     let outcome = match cli.command {
         Command::Prove(args) => commands::prove::run(args, &mut session),
         Command::Verify(args) => commands::verify::run(args, &mut session),
+        Command::Vet(args) => commands::vet::run(args, &mut session),
         Command::Construct(args) => commands::construct::run(args, &mut session),
         Command::Generate(args) => commands::generate::run(args, &mut session),
         Command::Next(args) => commands::neighbour::next(args, &mut session),

@@ -41,7 +41,7 @@ pub struct Numbers {
 
 pub struct Input {
     pub number: Number,
-    /// It is the modulus of a Diffie–Hellman group.
+    /// It is the modulus of a Diffie–Hellman group, and should be a safe prime.
     pub is_group: bool,
     pub origin: Origin,
 }
@@ -51,6 +51,8 @@ pub struct Input {
 pub struct Origin {
     /// There is none if it is just the value in decimal.
     pub text: Option<String>,
+    /// What a parameter file calls it.
+    pub name: Option<&'static str>,
     pub file: Option<Arc<Path>>,
     pub line: Option<usize>,
 }
@@ -76,7 +78,11 @@ pub struct Inputs {
 impl Origin {
     /// The input as it is written, cut short if it is long.
     pub fn subject(&self, value: &BigInt) -> String {
-        self.text.as_deref().map_or_else(|| words::signed(value), words::expression)
+        match (&self.text, self.name) {
+            (Some(text), _) => words::expression(text),
+            (None, Some(name)) => format!("{name} = {}", words::signed(value)),
+            (None, None) => words::signed(value),
+        }
     }
 
     /// Such as `list.txt: line 3`. An argument has none.
@@ -201,6 +207,10 @@ fn open(
 }
 
 impl Inputs {
+    pub fn of_path(path: &Path, session: &Session) -> Self {
+        Self::of_file(path, open(path, &Layout::Detect, session.common.max_size))
+    }
+
     pub fn of_file(path: &Path, reader: Result<NumberReader<'static>, ListError>) -> Self {
         let file = Arc::<Path>::from(path);
         let mut reader = match reader {
@@ -268,10 +278,12 @@ fn through_next_input(events: &mut Events) -> Vec<Event> {
 
 fn event(file: &Arc<Path>, entry: Entry) -> Event {
     let text = entry.text().map(String::from);
-    let origin = Origin { text, file: Some(Arc::clone(file)), line: Some(entry.line) };
+    let origin =
+        Origin { text, name: entry.name(), file: Some(Arc::clone(file)), line: Some(entry.line) };
+    let is_group = entry.should_be_safe();
     match entry.item {
-        Item::Number(number) => Event::Input(Input { number, is_group: false, origin }),
-        Item::Group(p) => Event::Input(Input { number: p.into(), is_group: true, origin }),
+        Item::Number(number) => Event::Input(Input { number, is_group, origin }),
+        Item::Group(p) => Event::Input(Input { number: p.into(), is_group, origin }),
         Item::Bad(error) => {
             let failure = origin.blame(Failure::bad_input(error));
             Event::Bad(origin, failure)

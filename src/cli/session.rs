@@ -198,6 +198,11 @@ impl Session {
         self.output_for(Access::Usual)
     }
 
+    /// For a command whose `-o` takes something else.
+    pub fn standard_output(&self) -> Output {
+        Output::Stream(&STDOUT, self.shared.display.clone())
+    }
+
     pub fn output_for(&self, access: Access) -> Outcome<Output> {
         let path = self.common.output.as_deref().filter(|path| path.as_os_str() != "-");
         Output::open(path, access, &self.shared.pending, &self.shared.display)

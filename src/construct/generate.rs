@@ -3,16 +3,17 @@
 use std::collections::HashSet;
 
 use num_bigint::BigUint;
+use rand_core::CryptoRng;
 
+use super::congruent::{self, Candidates};
 use super::search;
 use super::shawe_taylor::{Hash, ShaweTaylor};
 use super::upward::{Builder, DIRECT_BITS, is_safe};
-use crate::arith::sieve::{primes_between, small_primes};
-use crate::arith::{Random, word};
+use crate::arith::Random;
+use crate::arith::sieve::primes_between;
 use crate::certificate::MAX_BITS;
 use crate::control::{Control, Stopped};
 use crate::prove::{Prover, Undecided};
-use crate::screen::trial_bound;
 use crate::verify::Proved;
 
 /// How a random prime is made.
@@ -50,12 +51,13 @@ pub struct Recipe {
     kind: Kind,
     count: u64,
     seed: Option<Vec<u8>>,
+    multiple_of: Option<BigUint>,
 }
 
 impl Recipe {
     /// One constructed prime of exactly this many bits, from the operating system's randomness.
     pub fn new(bits: u64) -> Self {
-        Self { bits, kind: Kind::default(), count: 1, seed: None }
+        Self { bits, kind: Kind::default(), count: 1, seed: None, multiple_of: None }
     }
 
     /// Sets the kind.
@@ -74,10 +76,63 @@ impl Recipe {
         Self { seed: Some(seed.to_vec()), ..self }
     }
 
+    /// Draws the [`seed`](Self::seed) from a generator of the `rand` crates.
+    ///
+    /// ```
+    /// use certiprime::{Prover, Recipe};
+    /// use rand::{SeedableRng, rngs::StdRng};
+    ///
+    /// let recipe = Recipe::new(256).seed_from(&mut StdRng::seed_from_u64(1));
+    /// assert_eq!(Prover::new().generate(&recipe)?.next().unwrap()?.n().bits(), 256);
+    /// # Ok::<(), certiprime::GenerateError>(())
+    /// ```
+    pub fn seed_from(self, generator: &mut (impl CryptoRng + ?Sized)) -> Self {
+        let mut seed = [0; 32];
+        generator.fill_bytes(&mut seed);
+        self.seed(&seed)
+    }
+
+    /// Asks for primes that are 1 modulo N, of the uniform or the constructed kind. Give the known
+    /// factors of a long N as [`hints`](Prover::hints).
+    pub fn multiple_of(self, n: &BigUint) -> Self {
+        Self { multiple_of: Some(n.clone()), ..self }
+    }
+
+    pub(super) fn random(&self) -> Result<Random, GenerateError> {
+        match &self.seed {
+            Some(seed) => Ok(Random::from_seed(seed)),
+            None => Random::from_system().map_err(GenerateError::NoRandomness),
+        }
+    }
+
+    pub(super) fn bits_of_one_constructed(&self, control: &Control) -> Result<u64, GenerateError> {
+        if (self.kind, self.count, &self.multiple_of) != (Kind::Constructed, 1, &None) {
+            return Err(GenerateError::Unsuited(
+                "a subgroup goes with one constructed prime alone",
+            ));
+        }
+        self.check(control).map(|()| self.bits)
+    }
+
     fn check(&self, control: &Control) -> Result<(), GenerateError> {
         let Self { bits, kind, count, .. } = *self;
         if !(kind.least_bits()..=MAX_BITS).contains(&bits) {
             return Err(GenerateError::Length { least: kind.least_bits() });
+        }
+        if let Some(step) = &self.multiple_of {
+            if !matches!(kind, Kind::Uniform | Kind::Constructed) {
+                return Err(GenerateError::Unsuited(
+                    "only uniform and constructed primes can be 1 modulo a given number",
+                ));
+            } else if step.bits() == 0 {
+                return Err(GenerateError::Unsuited("no prime is 1 modulo 0"));
+            }
+            match u64::try_from(congruent::multipliers(step, bits).1) {
+                Ok(available) if available < count => {
+                    return Err(GenerateError::exhausted(available));
+                }
+                _ => {}
+            }
         }
         let available = if bits <= DIRECT_BITS {
             let of_kind = |&p: &u64| match kind {
@@ -123,12 +178,24 @@ pub enum GenerateError {
         "the Shawe-Taylor routine finds no new prime from this seed; try another or a longer one"
     )]
     SeedFails,
+    /// No prime of the length is 1 modulo the given number.
+    #[error("no prime of this length is 1 modulo that number")]
+    NoSuchPrime,
+    /// The parts of the recipe do not go together, for this reason.
+    #[error("{0}")]
+    Unsuited(&'static str),
     /// The operating system gave no random bytes.
     #[error("no randomness from the operating system: {0}")]
     NoRandomness(String),
     /// The search or the proof did not finish.
     #[error(transparent)]
     Undecided(#[from] Undecided),
+}
+
+impl GenerateError {
+    fn exhausted(available: u64) -> Self {
+        if available == 0 { Self::NoSuchPrime } else { Self::TooMany { available } }
+    }
 }
 
 impl From<Stopped> for GenerateError {
@@ -169,18 +236,26 @@ struct Generator {
     /// The Shawe-Taylor routine goes on from the seed that its last prime left.
     running_seed: Vec<u8>,
     seen: HashSet<BigUint>,
+    /// Where primes that are 1 modulo a number are not constructed, they come from here.
+    congruent: Option<Candidates>,
 }
 
 impl Generator {
     fn new(prover: &Prover, recipe: &Recipe) -> Result<Self, GenerateError> {
         recipe.check(&prover.workers.control)?;
-        let mut random = match &recipe.seed {
-            Some(seed) => Random::from_seed(seed),
-            None => Random::from_system().map_err(GenerateError::NoRandomness)?,
-        };
+        let (bits, kind, mut random) = (recipe.bits, recipe.kind, recipe.random()?);
         let running_seed = recipe.seed.clone().unwrap_or_else(|| random.bytes(32));
+        let (mut prover, mut congruent) = (prover.clone(), None);
+        if let Some(step) = &recipe.multiple_of
+            && (kind == Kind::Uniform || bits <= 64 || step.bits() > bits / 4)
+        {
+            congruent =
+                Some(congruent::shuffled(step, bits, random.fork(), &prover.workers.control));
+            prover = prover.clone().hints(prover.divisors(step)?);
+        }
         Ok(Self {
-            prover: prover.clone(),
+            prover,
+            congruent,
             recipe: recipe.clone(),
             random,
             running_seed,
@@ -208,10 +283,18 @@ impl Generator {
 
     fn draw(&mut self) -> Result<Option<Proved>, GenerateError> {
         let (prover, bits) = (&self.prover, self.recipe.bits);
+        if let Some(candidates) = &mut self.congruent {
+            let prime = prover.first_prime(candidates)?;
+            return prime.map(Some).ok_or(GenerateError::exhausted(self.seen.len() as u64));
+        }
         let mut builder = Builder { prover, random: self.random.fork() };
         let built = match self.recipe.kind {
             Kind::Uniform => return Ok(uniform(prover, builder.random, bits)?),
-            Kind::Constructed => builder.constructed(bits)?,
+            Kind::Constructed => match &self.recipe.multiple_of {
+                // The builder supplies one factor 2.
+                Some(step) => builder.with_factor(bits, &(step >> u8::from(!step.bit(0))))?,
+                None => builder.constructed(bits)?,
+            },
             Kind::Strong => builder.strong(bits)?,
             Kind::Safe => builder.safe(bits)?,
             Kind::ShaweTaylor(hash) => {
@@ -223,20 +306,20 @@ impl Generator {
                 built
             }
         };
-        Ok(prover.clone().known_steps(built.steps).prove_candidate(&built.n)?)
+        Ok(built.prove(prover)?)
     }
 }
 
 /// Draws every candidate afresh. Stepping on from one would favour the primes after long gaps.
 fn uniform(prover: &Prover, mut random: Random, bits: u64) -> Result<Option<Proved>, Undecided> {
-    let primes = small_primes(if bits > 64 { trial_bound(bits) } else { 0 });
     let candidates = std::iter::repeat_with(|| {
         let mut n = random.bits(bits - 1);
         n.set_bit(bits - 1, true);
-        ((), n)
+        n
     });
-    // Once stopped it lets anything through, so that the search gets to notice.
-    let is_rough = |n: &BigUint| word::remainders(n, &primes).all(|remainder| remainder != 0);
-    let rough = candidates.filter(|(_, n)| prover.workers.control.check().is_err() || is_rough(n));
-    prover.first_prime(search::survivors(rough, &prover.workers.control))
+    let control = &prover.workers.control;
+    prover.first_prime(search::survivors(
+        search::without_small_factors(candidates, bits, control),
+        control,
+    ))
 }

@@ -1,12 +1,15 @@
 //! Finds primes of a wanted shape. Every one comes with a verified certificate.
 
+mod congruent;
 mod generate;
 mod multiples;
 mod neighbours;
 pub(crate) mod search;
 mod shawe_taylor;
+mod subgroup;
 mod upward;
 
 pub use generate::{GenerateError, Kind, Recipe, generate};
 pub use multiples::{Constructed, construct};
 pub use shawe_taylor::Hash;
+pub use subgroup::GeneratedGroup;

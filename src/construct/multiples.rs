@@ -71,7 +71,7 @@ impl Prover {
     }
 
     /// The parts that a short effort splits m into.
-    fn divisors(&self, m: &BigUint) -> Result<Vec<BigUint>, Stopped> {
+    pub(super) fn divisors(&self, m: &BigUint) -> Result<Vec<BigUint>, Stopped> {
         let mut factoring = self.factoring(m)?;
         // A long cofactor would hardly come apart completely, and each try on it is slow.
         let short = factoring

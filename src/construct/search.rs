@@ -7,10 +7,10 @@ use std::collections::VecDeque;
 
 use num_bigint::BigUint;
 
-use crate::arith::sieve::{Progression, SEGMENT_WORDS, Sieve};
+use crate::arith::sieve::{Progression, SEGMENT_WORDS, Sieve, small_primes};
 use crate::arith::{Kernel, word};
 use crate::control::{Control, Progress, SPREAD_FROM_BITS, Stage, Stopped};
-use crate::screen::pass_base_two;
+use crate::screen::{pass_base_two, trial_bound};
 
 /// Sieves until one more prime costs as much as the tests that it spares. That grows with the cube of the
 /// length, and with its square once products are by transforms. Two progressions at once need the square
@@ -22,10 +22,10 @@ fn sieve_bound(bits: u64, progressions: usize) -> u32 {
 }
 
 /// The candidates that pass a test to the base 2, each with its label. Words are tested exactly.
-pub(crate) fn survivors<L>(
-    mut candidates: impl Iterator<Item = (L, BigUint)>,
+pub(crate) fn survivors<L, I: Iterator<Item = (L, BigUint)>>(
+    mut candidates: I,
     control: &Control,
-) -> impl Iterator<Item = Result<(L, BigUint), Stopped>> {
+) -> impl Iterator<Item = Result<(L, BigUint), Stopped>> + use<L, I> {
     let (control, mut passed) = (control.clone(), VecDeque::new());
     let mut next = move || {
         while passed.is_empty() {
@@ -53,6 +53,19 @@ pub(crate) fn survivors<L>(
         Ok(passed.pop_front())
     };
     std::iter::from_fn(move || next().transpose())
+}
+
+/// Trial division, for candidates of this length that lie in no order.
+pub(super) fn without_small_factors<I: Iterator<Item = BigUint>>(
+    candidates: I,
+    bits: u64,
+    control: &Control,
+) -> impl Iterator<Item = ((), BigUint)> + use<I> {
+    let (primes, control) =
+        (small_primes(if bits > 64 { trial_bound(bits) } else { 0 }), control.clone());
+    let is_rough = move |n: &BigUint| word::remainders(n, &primes).all(|remainder| remainder != 0);
+    // Once stopped it lets anything through, so that the search gets to notice.
+    candidates.filter(move |n| control.check().is_err() || is_rough(n)).map(|n| ((), n))
 }
 
 /// The k below `count` at which no progression has a small factor, with the first one's term.

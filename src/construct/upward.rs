@@ -12,14 +12,16 @@ use crate::arith::sieve::Progression;
 use crate::arith::{Random, word};
 use crate::certificate::Step;
 use crate::control::Stopped;
-use crate::prove::Prover;
 use crate::prove::classical::{Search, Side};
+use crate::prove::{Prover, Undecided};
 use crate::screen::pass_base_two;
+use crate::verify::Proved;
 
 /// Primes up to this length are drawn directly.
 pub(super) const DIRECT_BITS: u64 = 32;
 
 /// A probable prime, with steps that are yet to be checked.
+#[derive(Clone)]
 pub(super) struct Built {
     pub n: BigUint,
     pub steps: Vec<Step>,
@@ -31,12 +33,25 @@ impl Built {
     }
 
     /// Goes on to a probable prime n for which this one divides n − 1.
-    pub fn lift(mut self, n: BigUint, prover: &Prover) -> Result<Self, Stopped> {
-        let twos = (&n - 1u32).trailing_zeros().unwrap_or(0) as u32;
-        self.steps.extend(
-            Search::new(prover, &n).step(Side::Minus, [(&2u32.into(), &twos), (&self.n, &1)])?,
-        );
-        Ok(Self { n, steps: self.steps })
+    pub fn lift(self, n: BigUint, prover: &Prover) -> Result<Self, Stopped> {
+        Self::on_factors(n, vec![self], prover)
+    }
+
+    /// For distinct odd primes that divide n − 1.
+    fn on_factors(n: BigUint, factors: Vec<Self>, prover: &Prover) -> Result<Self, Stopped> {
+        let (two, twos) = (2u32.into(), (&n - 1u32).trailing_zeros().unwrap_or(0) as u32);
+        let primes =
+            [(&two, &twos)].into_iter().chain(factors.iter().map(|factor| (&factor.n, &1)));
+        let step = Search::new(prover, &n).step(Side::Minus, primes)?;
+        Ok(Self {
+            n,
+            steps: factors.into_iter().flat_map(|factor| factor.steps).chain(step).collect(),
+        })
+    }
+
+    /// `None` if it turns out composite.
+    pub fn prove(self, prover: &Prover) -> Result<Option<Proved>, Undecided> {
+        prover.clone().known_steps(self.steps).prove_candidate(&self.n)
     }
 }
 
@@ -50,10 +65,28 @@ impl Builder<'_> {
         if bits <= DIRECT_BITS {
             return Ok(self.direct(bits, word::is_prime));
         }
+        self.with_factor(bits, &1u32.into())
+    }
+
+    /// n = 2Rq·`factor` + 1, for a factor that is short enough to leave room for R.
+    pub fn with_factor(&mut self, bits: u64, factor: &BigUint) -> Result<Built, Stopped> {
         loop {
             let q = self.large_factor(bits)?;
-            if let Some(n) = self.extend(&q.n, bits)? {
+            if let Some(n) = self.extend(&(&q.n * factor), bits)? {
                 return q.lift(n, self.prover);
+            }
+        }
+    }
+
+    /// p = 2Rqr + 1, and q. The prime r brings qr up to half the length, where q alone is far from that.
+    pub fn with_subgroup(&mut self, bits: u64, q_bits: u64) -> Result<(Built, Built), Stopped> {
+        loop {
+            let q = self.constructed(q_bits)?;
+            let r_bits = (bits / 2 + 2).saturating_sub(q_bits);
+            let r = (r_bits > 2).then(|| self.constructed(r_bits)).transpose()?;
+            let factors = Vec::from_iter(r.filter(|r| r.n != q.n).into_iter().chain([q.clone()]));
+            if let Some(p) = self.extend(&factors.iter().map(|factor| &factor.n).product(), bits)? {
+                return Ok((Built::on_factors(p, factors, self.prover)?, q));
             }
         }
     }

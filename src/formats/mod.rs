@@ -1,4 +1,4 @@
-//! Numbers, lists and certificates as people and other programs write them.
+//! Numbers, lists, groups and certificates as people and other programs write them.
 //!
 //! Nothing here is trusted. A foreign certificate is translated to a [`Certificate`], which proves
 //! nothing until [`verify`](crate::verify()) has accepted it.
@@ -20,6 +20,8 @@
 #![forbid(unsafe_code)]
 
 mod certificates;
+mod digits;
+mod groups;
 mod gzip;
 mod lines;
 mod numbers;
@@ -29,8 +31,9 @@ mod text;
 
 pub use certificates::{ConvertError, Converted, Document, Format, ReadError, WriteError};
 pub use certificates::{read_certificates, write};
+pub use groups::{GroupEntry, dh_parameters_pem, read_groups, x942_parameters_pem};
 pub use numbers::{Entry, Item, Layout, ListError, Number, NumberError, NumberReader};
-pub use numbers::{dh_parameters_pem, parse_number, read_numbers};
+pub use numbers::{parse_number, read_numbers};
 pub use signature::is_certificate;
 pub use text::{DEFAULT_MAX_SIZE, TextError, read_text};
 

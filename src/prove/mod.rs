@@ -20,6 +20,7 @@ pub(crate) mod recorder;
 mod settings;
 mod timings;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
@@ -121,7 +122,8 @@ pub struct Prover {
     leaf_bound: u128,
     pub(crate) repertoire: Repertoire,
     hints: Vec<BigUint>,
-    known_steps: Vec<Step>,
+    /// Clones share them, since a long list of proofs may serve as hints for each number of a list.
+    known_steps: Arc<Vec<Step>>,
     on_factored: Option<Arc<OnFactored>>,
     pub(crate) workers: Workers,
 }
@@ -152,7 +154,7 @@ impl Default for Prover {
                 admits: Arc::new(|_| true),
             },
             hints: Vec::new(),
-            known_steps: Vec::new(),
+            known_steps: Arc::default(),
             on_factored: None,
             workers: Workers::default(),
         }
@@ -192,8 +194,24 @@ impl Prover {
     }
 
     pub(crate) fn known_steps(mut self, steps: Vec<Step>) -> Self {
-        self.known_steps.extend(steps);
+        Arc::make_mut(&mut self.known_steps).extend(steps);
         self
+    }
+
+    /// If a known step is about n, it keeps only those that this one leads to.
+    pub(crate) fn narrowed_to(&self, n: &BigUint) -> Self {
+        let mut by_number: HashMap<_, _> =
+            self.known_steps.iter().map(|step| (&step.n, step)).collect();
+        let (mut wanted, mut kept) = (vec![n], Vec::new());
+        while let Some(n) = wanted.pop() {
+            if let Some(step) = by_number.remove(n) {
+                wanted.extend(step.relies_on());
+                kept.push(step.clone());
+            }
+        }
+        let known_steps =
+            if kept.is_empty() { Arc::clone(&self.known_steps) } else { Arc::new(kept) };
+        Self { known_steps, ..self.clone() }
     }
 
     /// Sets the threads, the time limit, cancellation and the progress callback.

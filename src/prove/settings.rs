@@ -20,13 +20,13 @@ pub(crate) struct Settings {
 impl Settings {
     pub fn of(prover: &Prover) -> Self {
         let Prover { method, leaf_bound, hints, known_steps, .. } = prover.clone();
-        Self { method, leaf_bound, hints, known_steps }
+        Self { method, leaf_bound, hints, known_steps: known_steps.to_vec() }
     }
 
     /// It keeps to the calling thread.
     pub fn into_prover(self, stop: &Stop) -> Prover {
         let Self { method, leaf_bound, hints, known_steps } = self;
-        let workers = Workers::alone(stop);
+        let (known_steps, workers) = (known_steps.into(), Workers::alone(stop));
         Prover { method, leaf_bound, hints, known_steps, workers, ..Prover::new() }
     }
 }

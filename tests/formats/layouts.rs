@@ -321,8 +321,8 @@ fn parameters_without_their_numbers_are_named() {
     assert_refused(&[
         (curve, "", "-param_enc explicit"),
         ("\u{6}\u{5}+\u{1}\u{4}\u{0}\n", "", "-param_enc explicit"),
-        ("DH Parameters: (2048 bit)\nGROUP: ffdhe2048\n", "", "name a group"),
-        ("DH Parameters: (512 bit)\nP:\n    00:8a:8c:\n", "", "last line is missing"),
+        ("DH Parameters: (2048 bit)\nGROUP: ffdhe2048\n", "", "names a group"),
+        ("DH Parameters: (512 bit)\nP:\n    00:8a:8c:\n", "", "cut short"),
         ("0\u{6}\u{2}\u{1}\u{0}\u{2}\u{1}\u{7}", "", "does not hold"),
     ]);
 }

@@ -74,7 +74,9 @@ fn pem_groups_are_what_openssl_prints() {
         natural(&lines.take_while(|line| !line.contains(['G', 'Q'])).collect::<String>())
     });
     let items: Vec<_> = read_numbers(&texts.concat()).into_iter().map(|entry| entry.item).collect();
-    assert_eq!(items, printed.clone().map(Item::Group));
+    let [first, second, Item::Number(q)] = &items[..] else { panic!("X9.42 has a q: {items:?}") };
+    assert_eq!([first.clone(), second.clone()], printed.clone().map(Item::Group));
+    assert_eq!(&printed[1] % q.value.magnitude(), 1u32.into());
     assert!(texts[0].ends_with(&dh_parameters_pem(&printed[0], 2)));
 }
 

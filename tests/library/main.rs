@@ -6,6 +6,7 @@ mod awkward;
 mod checkpoint_property;
 mod checkpoints;
 mod construction;
+mod groups;
 mod neighbours;
 mod proofs;
 mod screening;

@@ -6,6 +6,7 @@ mod commands;
 mod corpus;
 mod damaged;
 mod files;
+mod groups;
 mod lists;
 #[cfg(all(unix, feature = "mpi"))]
 mod mpi;

@@ -1,5 +1,7 @@
+use certiprime::BigUint;
 use certiprime::certificate::{MAX_BITS, abbreviate};
 use clap::Args;
+use num_integer::Integer;
 
 use crate::cli::certificates::Destination;
 use crate::cli::hints::Hints;
@@ -15,6 +17,9 @@ pub struct Arguments {
     /// The least f to try
     #[arg(long, value_name = "F", default_value = "1", allow_negative_numbers = true)]
     from: String,
+    /// Only primes of exactly B bits
+    #[arg(long, value_name = "B", value_parser = clap::value_parser!(u64).range(2..MAX_BITS))]
+    bits: Option<u64>,
     /// How many primes
     #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     count: u64,
@@ -26,10 +31,24 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     let number = input::number(&arguments.multiple_of)?;
-    let (multiple_of, from) =
+    let (multiple_of, mut from) =
         (input::natural(&number)?, input::natural(&input::number(&arguments.from)?)?);
     if multiple_of.bits() == 0 {
         return Err(Failure::bad_input("--multiple-of must be at least 1"));
+    }
+    let is_too_long = |n: &BigUint| arguments.bits.is_some_and(|bits| n.bits() > bits);
+    let too_few = |found: u64| {
+        let amount = if found == 0 { "no".into() } else { format!("only {found}") };
+        Failure::bad_input(format!(
+            "{amount} f from --from on gives a prime f*N + 1 of this length"
+        ))
+    };
+    if let Some(bits) = arguments.bits {
+        let least = (BigUint::from(1u32) << (bits - 1)) - 1u32;
+        from = from.max(least.div_ceil(&multiple_of));
+        if is_too_long(&(&from * &multiple_of + 1u32)) {
+            return Err(too_few(0));
+        }
     }
     // No search gets through 2^32 multipliers at such a length.
     if multiple_of.bits() + from.bits().max(32) >= MAX_BITS {
@@ -38,8 +57,11 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     let prover =
         arguments.destination.format.restrict(arguments.hints.prover(session)?.hints(number.parts));
     let mut writer = arguments.destination.open(arguments.count > 1, session)?;
-    for (_, found) in (0..arguments.count).zip(prover.construct(&multiple_of, &from)?) {
+    for (index, found) in (0..arguments.count).zip(prover.construct(&multiple_of, &from)?) {
         let found = found?;
+        if is_too_long(found.prime.n()) {
+            return Err(too_few(index));
+        }
         let verdict =
             |proof: &_| format!("f = {}: {}", abbreviate(&found.f), words::verdict(proof));
         writer.announce(found.prime.certificate(), verdict, session)?;

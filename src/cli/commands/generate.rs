@@ -1,14 +1,14 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use certiprime::formats::dh_parameters_pem;
-use certiprime::{Hash, Kind, Recipe};
+use certiprime::formats::{dh_parameters_pem, x942_parameters_pem};
+use certiprime::{GeneratedGroup, Hash, Kind, Recipe};
 use clap::{Args, ValueEnum};
 
 use crate::cli::certificates::Destination;
 use crate::cli::files::{self, Access, Target};
 use crate::cli::session::Session;
 use crate::cli::status::{Failure, Outcome};
-use crate::cli::words;
+use crate::cli::{input, words};
 
 /// OpenSSL refuses shorter groups.
 const LEAST_GROUP_BITS: u64 = 512;
@@ -34,7 +34,14 @@ pub struct Arguments {
     /// The hash function of --kind shawe-taylor [default: sha256]
     #[arg(long, value_enum)]
     hash: Option<HashName>,
-    /// With --kind safe, also write Diffie-Hellman parameters to FILE as PKCS #3 PEM
+    /// Only primes that are 1 modulo N. Write a long N so that its factors show
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    multiple_of: Option<String>,
+    /// Make a group: a prime p of B bits, and a prime q of Q bits that divides p - 1
+    #[arg(long, value_name = "Q")]
+    subgroup_bits: Option<u64>,
+    /// Also write Diffie-Hellman parameters to FILE as PEM: PKCS #3 with --kind safe, or X9.42 with
+    /// --subgroup-bits
     #[arg(long, value_name = "FILE")]
     dhparam: Option<PathBuf>,
     #[command(flatten)]
@@ -94,30 +101,49 @@ fn kind(arguments: &Arguments) -> Outcome<Kind> {
 }
 
 pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
+    let Arguments { bits, count, subgroup_bits, ref destination, ref dhparam, .. } = arguments;
     let kind = kind(&arguments)?;
-    if let Some(path) = &arguments.dhparam {
-        if kind != Kind::Safe || arguments.count > 1 || arguments.bits < LEAST_GROUP_BITS {
-            let message = format!(
-                "--dhparam goes with one prime of --kind safe and at least {LEAST_GROUP_BITS} bits"
-            );
-            return Err(Failure::bad_input(message));
+    if let Some(path) = dhparam {
+        if (kind != Kind::Safe && subgroup_bits.is_none()) || count > 1 || bits < LEAST_GROUP_BITS {
+            return Err(Failure::bad_input(format!(
+                "--dhparam goes with one prime of --kind safe and at least {LEAST_GROUP_BITS} bits, \
+                 or with --subgroup-bits at such a length"
+            )));
         }
         Target::writable(path)?;
     }
-    let recipe = Recipe::new(arguments.bits).kind(kind).count(arguments.count);
-    let recipe = arguments.seed.iter().fold(recipe, |recipe, seed| recipe.seed(seed));
-    let primes = arguments.destination.format.restrict(session.prover()).generate(&recipe)?;
-    let several = arguments.count > 1;
-    let mut writer = arguments.destination.open_for(Access::OwnerOnly, several, session)?;
+    let recipe = Recipe::new(bits).kind(kind).count(count);
+    let mut recipe = arguments.seed.iter().fold(recipe, |recipe, seed| recipe.seed(seed));
+    let mut prover = destination.format.restrict(session.prover());
+    if let Some(multiple_of) = &arguments.multiple_of {
+        let number = input::number(multiple_of)?;
+        recipe = recipe.multiple_of(&input::natural(&number)?);
+        prover = prover.hints(number.parts);
+    }
+
+    if let Some(subgroup_bits) = subgroup_bits {
+        let mut writer = destination.open_for(Access::OwnerOnly, true, session)?;
+        let GeneratedGroup { p, q, g, .. } = prover.generate_group(&recipe, subgroup_bits)?;
+        publish(dhparam.as_deref(), || x942_parameters_pem(p.n(), q.n(), &g), session)?;
+        for (name, prime) in [("p", p), ("q", q)] {
+            let verdict = |proof: &_| format!("{name} = {}", words::verdict(proof));
+            writer.announce(prime.certificate(), verdict, session)?;
+        }
+        return Ok(());
+    }
+    let primes = prover.generate(&recipe)?;
+    let mut writer = destination.open_for(Access::OwnerOnly, count > 1, session)?;
     for prime in primes {
         let prime = prime?;
-        if let Some(path) = &arguments.dhparam {
-            // A group is public.
-            let (pem, permissions) =
-                (dh_parameters_pem(prime.n(), 2), Access::Usual.permissions(path));
-            session.absorb(files::write(path, &mut pem.as_bytes(), permissions))?;
-        }
+        publish(dhparam.as_deref(), || dh_parameters_pem(prime.n(), 2), session)?;
         writer.announce(prime.certificate(), words::verdict, session)?;
     }
     Ok(())
+}
+
+/// A group is no secret.
+fn publish(path: Option<&Path>, pem: impl FnOnce() -> String, session: &mut Session) -> Outcome {
+    let Some(path) = path else { return Ok(()) };
+    let written = files::write(path, &mut pem().as_bytes(), Access::Usual.permissions(path));
+    session.absorb(written).map(drop)
 }

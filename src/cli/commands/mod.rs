@@ -11,6 +11,7 @@ pub mod prove;
 pub mod show;
 pub mod test;
 pub mod verify;
+pub mod vet;
 
 use clap::CommandFactory;
 

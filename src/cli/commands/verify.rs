@@ -2,12 +2,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use certiprime::certificate::abbreviate;
+use certiprime::Conclusion;
 use certiprime::formats::Document;
-use certiprime::{BigInt, Conclusion};
 use clap::Args;
 use serde_json::json;
 
+use crate::cli::expected::Expected;
 use crate::cli::numbers::is_stream;
 use crate::cli::session::Session;
 use crate::cli::spread::{Footprint, List, Sharing, Task};
@@ -22,8 +22,8 @@ pub struct Arguments {
     /// Certificates in any supported format, plain or gzipped; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// Fail with status 4 unless the certificate is about N
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    /// Fail with status 4 unless the certificate is about N, or about a number or a prime of FILE
+    #[arg(long, value_name = "N|FILE", allow_negative_numbers = true)]
     expect: Option<String>,
     /// Run the same checks on the prover's arithmetic, in place of the independent one
     #[arg(long)]
@@ -46,7 +46,7 @@ struct Finding {
 }
 
 pub fn run(Arguments { files, expect, fast, json }: Arguments, session: &mut Session) -> Outcome {
-    let expected = expect.as_deref().map(input::number).transpose()?.map(|number| number.value);
+    let expected = expect.map(|argument| Expected::new(&argument, session)).transpose()?;
     let mut output = session.output()?;
     list(files, session).run(
         session,
@@ -104,7 +104,7 @@ fn read(path: &Path, session: &Session) -> Vec<Entry> {
 }
 
 impl Entry {
-    fn examine(&self, expected: Option<&BigInt>, fast: bool, session: &Session) -> Finding {
+    fn examine(&self, expected: Option<&Expected>, fast: bool, session: &Session) -> Finding {
         let document = match &self.document {
             Ok(document) => document,
             Err(failure) => {
@@ -146,19 +146,11 @@ impl Footprint for Finding {
 
 fn check(
     document: &Document,
-    expected: Option<&BigInt>,
+    expected: Option<&Expected>,
     fast: bool,
     session: &Session,
 ) -> Outcome<Status> {
-    let n = &document.certificate.n;
-    if let Some(expected) = expected.filter(|expected| expected.to_biguint().as_ref() != Some(n)) {
-        let message = format!(
-            "the certificate is about {}, not the expected {}",
-            abbreviate(n),
-            words::signed(expected)
-        );
-        return Err(Failure::new(Status::NotProved, message));
-    }
+    expected.map_or(Ok(()), |expected| expected.check(&document.certificate.n))?;
     if !fast && session.verifier(fast).reference_time(&document.certificate) >= LONG_CHECK {
         session.notice(
             "this check will take minutes or more; --fast runs the same rules on the prover's \

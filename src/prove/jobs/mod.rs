@@ -95,7 +95,7 @@ impl Workers {
         }
     }
 
-    pub(super) fn stop(&self) -> &Stop {
+    pub fn stop(&self) -> &Stop {
         &self.control.stop
     }
 

@@ -2,17 +2,11 @@
 
 use num_bigint::BigUint;
 
-use super::{NumberError, from_digits, is_digits, too_large};
+use super::{NumberError, from_digits, is_colon_hex, is_digits, too_large};
 use crate::formats::quote;
 
 /// Shorter words of hexadecimal digits may be anything.
 const MIN_DIGITS: usize = 16;
-
-/// Is this `00:c3:5f`, with or without a final colon?
-pub(in crate::formats) fn is_colon_hex(text: &str) -> bool {
-    let is_byte = |byte: &str| byte.len() == 2 && byte.bytes().all(|c| c.is_ascii_hexdigit());
-    text.contains(':') && text.trim().split_terminator(':').all(|byte| is_byte(byte.trim()))
-}
 
 /// The size of the words, if the text is hexadecimal digits in two or more words of one size. The
 /// first or the last may be shorter.

@@ -17,7 +17,8 @@ use std::fmt;
 use num_bigint::{BigInt, BigUint};
 
 use crate::certificate::MAX_BITS;
-pub(super) use hexadecimal::{hex_word_size, is_colon_hex};
+pub(super) use crate::formats::digits::{from_digits, is_colon_hex, too_large};
+pub(super) use hexadecimal::hex_word_size;
 pub(super) use names::{is_function, without_name};
 
 /// Room for several numbers of [`MAX_BITS`] in the longest spelling.
@@ -133,19 +134,4 @@ pub(super) fn small_decimal(text: &str) -> Option<(u128, usize)> {
     // The conversion to one word is the faster.
     let value = digits.parse::<u64>().map_or_else(|_| digits.parse().ok(), |n| Some(n.into()))?;
     Some((value, length))
-}
-
-/// Converts digits that are known to be of this radix. `None` is past [`MAX_BITS`], which the digit
-/// count mostly shows without the slow conversion.
-pub(in crate::formats) fn from_digits(digits: &str, radix: u32) -> Option<BigUint> {
-    let digits = digits.trim_start_matches('0');
-    if digits.len().saturating_sub(1) as f64 * f64::from(radix).log2() > MAX_BITS as f64 {
-        return None;
-    }
-    let value = BigUint::parse_bytes(digits.as_bytes(), radix).unwrap_or_default();
-    (value.bits() <= MAX_BITS).then_some(value)
-}
-
-pub(in crate::formats) fn too_large() -> String {
-    format!("the value is longer than the limit of {MAX_BITS} bits")
 }

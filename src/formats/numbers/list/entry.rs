@@ -32,6 +32,14 @@ pub struct Entry {
     /// What it is.
     pub item: Item,
     pub(super) text: Option<String>,
+    pub(super) role: Option<Role>,
+}
+
+/// What a prime is to its group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Role {
+    pub name: &'static str,
+    pub states_order: bool,
 }
 
 impl Entry {
@@ -39,6 +47,17 @@ impl Entry {
     /// It is `None` if the value in decimal says as much.
     pub fn text(&self) -> Option<&str> {
         self.text.as_deref()
+    }
+
+    /// In a parameter file, `p` for the modulus, and `q` or `n` for the order.
+    pub fn name(&self) -> Option<&'static str> {
+        self.role.map(|role| role.name)
+    }
+
+    /// Whether it is the modulus of a group that relies on its being a safe prime. That of X9.42 is
+    /// followed by its q instead.
+    pub fn should_be_safe(&self) -> bool {
+        matches!(self.item, Item::Group(_)) && !self.role.is_some_and(|role| role.states_order)
     }
 }
 

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use num_bigint::BigUint;
 
 use super::cells::is_missing_value;
-use super::entry::{Entry, Item};
+use super::entry::{Entry, Item, Role};
 use crate::formats::numbers::expression::{Dialect, is_digits, parse_in, small_decimal};
 use crate::formats::quote;
 
@@ -18,7 +18,7 @@ enum Pending {
         dialect: Dialect,
         indent: Option<usize>,
     },
-    Item(Box<Item>),
+    Item(Box<Item>, Option<Role>),
 }
 
 #[derive(Default)]
@@ -54,7 +54,11 @@ impl Found {
     }
 
     pub fn item(&mut self, line: usize, item: Item) {
-        self.0.push_back((line, Pending::Item(Box::new(item))));
+        self.item_with_role(line, Box::new(item), None);
+    }
+
+    pub fn item_with_role(&mut self, line: usize, item: Box<Item>, role: Option<Role>) {
+        self.0.push_back((line, Pending::Item(item, role)));
     }
 
     pub fn bad(&mut self, line: usize, cause: impl Into<String>) {
@@ -78,7 +82,7 @@ impl Found {
         let is_remark = |item: &Item| matches!(item, Item::Title(_) | Item::Notice(_));
         let entries = self.0.drain(..);
         entries
-            .filter(|(_, entry)| !matches!(entry, Pending::Item(item) if is_remark(item)))
+            .filter(|(_, entry)| !matches!(entry, Pending::Item(item, _) if is_remark(item)))
             .count()
     }
 
@@ -86,7 +90,9 @@ impl Found {
         let (line, pending) = self.0.pop_front()?;
         let (item, text) = match pending {
             Pending::Small(value) => (Item::Number(BigUint::from(value).into()), None),
-            Pending::Item(item) => (*item, None),
+            Pending::Item(item, role) => {
+                return Some(Entry { line, item: *item, text: None, role });
+            }
             Pending::Text { text, dialect, indent } => {
                 let item = match (parse_in(&text, dialect), indent) {
                     (Ok(number), _) => Item::Number(number),
@@ -96,7 +102,7 @@ impl Found {
                 (item, on_one_line(&text))
             }
         };
-        Some(Entry { line, item, text })
+        Some(Entry { line, item, text, role: None })
     }
 }
 

@@ -25,14 +25,14 @@ impl Join {
             Content::Small(value) => self.add(line, &value.to_string(), found)?,
             Content::Text(text) => self.add(line, text.trim(), found)?,
             Content::Comment(_) => self.is_after_gap = true,
-            Content::Item(item) => {
+            Content::Item(item, role) => {
                 match &*item {
                     // Without this line the others are not the number.
                     Item::Bad(error) => return refuse(line, error.to_string()),
                     Item::Notice(_) => {}
                     _ => self.finish(found)?,
                 }
-                found.item(line, *item);
+                found.item_with_role(line, item, role);
             }
         }
         Ok(())

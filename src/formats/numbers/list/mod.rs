@@ -26,7 +26,6 @@ use std::io::{self, Read, Seek, SeekFrom};
 use crate::formats::TextError;
 pub use entry::{Entry, Item, Layout, ListError};
 use found::Found;
-pub use parameters::dh_parameters_pem;
 use reading::Reading;
 use records::{Content, Record, Records};
 use survey::Survey;
@@ -184,6 +183,6 @@ pub fn read_numbers(text: &str) -> Vec<Entry> {
             ListError::Refused { line, cause } => (line, cause),
             ListError::Text(error) => (1, error.to_string()),
         };
-        vec![Entry { line, item: Item::bad(cause), text: None }]
+        vec![Entry { line, item: Item::bad(cause), text: None, role: None }]
     })
 }

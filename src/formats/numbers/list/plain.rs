@@ -69,12 +69,12 @@ impl Plain {
                 self.hex_blocks.interrupt(!words.is_empty(), found);
                 self.wrapping.end_paragraph(found)?;
             }
-            Content::Item(item) => {
+            Content::Item(item, role) => {
                 if !matches!(*item, Item::Notice(_)) {
                     self.finish(found)?;
                 }
                 self.takes_titles &= !matches!(*item, Item::Number(_) | Item::Group(_));
-                found.item(line, *item);
+                found.item_with_role(line, item, role);
             }
         }
         Ok(())

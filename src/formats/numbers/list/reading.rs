@@ -32,12 +32,12 @@ impl Reading {
             (Self::Join(join), content) => return join.read(line, content, found),
             (Self::Table(table), Content::Comment(words)) => table.read_comment(&words),
             (_, Content::Comment(_)) => {}
-            (Self::PrimoInput(_), Content::Item(item)) if matches!(*item, Item::Title(_)) => {}
-            (reading, Content::Item(item)) => {
+            (Self::PrimoInput(_), Content::Item(item, _)) if matches!(*item, Item::Title(_)) => {}
+            (reading, Content::Item(item, role)) => {
                 if let Self::Sieve(sieve) = reading {
                     sieve.pass_over(line, &item)?;
                 }
-                found.item(line, *item);
+                found.item_with_role(line, item, role);
             }
             (reading, Content::Small(value)) => {
                 let content = Content::Text(value.to_string());

@@ -5,8 +5,9 @@ use std::collections::VecDeque;
 
 use super::cells::{is_sieve_header, unwrap_cell};
 use super::comments::{divides_line_above, is_comment_line, without_comment};
-use super::entry::{Item, Layout, ListError, refuse};
+use super::entry::{Item, Layout, ListError, Role, refuse};
 use super::parameters;
+use crate::formats::groups::{Block, Blocks};
 use crate::formats::lines::{Lines, Source};
 use crate::formats::numbers::expression::{MAX_LENGTH, is_colon_hex, is_digits, small_decimal};
 use crate::formats::signature::is_certificate_line;
@@ -25,7 +26,7 @@ pub(super) enum Content {
     /// A whole line of comment, without its mark. A blank line is an empty one.
     Comment(String),
     /// Something that needs no layout to be understood.
-    Item(Box<Item>),
+    Item(Box<Item>, Option<Role>),
 }
 
 pub(super) struct Records<'a> {
@@ -33,8 +34,7 @@ pub(super) struct Records<'a> {
     ready: VecDeque<Record>,
     reads_factors: bool,
     has_doubted: bool,
-    /// The primes of the last PEM block, until their copy as text has come.
-    last_pem: Option<Vec<Item>>,
+    blocks: Blocks,
     /// The last line of text, with its number.
     above: (usize, String),
 }
@@ -46,11 +46,11 @@ impl<'a> Records<'a> {
             ready: VecDeque::new(),
             reads_factors: *layout == Layout::Factors,
             has_doubted: false,
-            last_pem: None,
+            blocks: Blocks::default(),
             above: Default::default(),
         };
-        if let Some(der) = records.lines.binary(parameters::starts_der)? {
-            records.push_primes(1, parameters::from_der(&der));
+        if let Some(der) = Blocks::binary(&mut records.lines)? {
+            records.push_primes(der);
         }
         Ok(records)
     }
@@ -84,12 +84,17 @@ impl<'a> Records<'a> {
     }
 
     fn push_item(&mut self, line: usize, item: Item) {
-        self.push(line, Content::Item(Box::new(item)));
+        self.push(line, Content::Item(Box::new(item), None));
     }
 
-    fn push_primes(&mut self, line: usize, primes: Result<Vec<Item>, String>) {
-        for item in primes.unwrap_or_else(|cause| vec![Item::bad(cause)]) {
-            self.push_item(line, item);
+    fn push_primes(&mut self, (line, read): Block) {
+        match read.and_then(parameters::primes) {
+            Ok(primes) => {
+                for (item, role) in primes {
+                    self.push(line, Content::Item(Box::new(item), Some(role)));
+                }
+            }
+            Err(cause) => self.push_item(line, Item::bad(cause)),
         }
     }
 
@@ -107,12 +112,8 @@ impl<'a> Records<'a> {
             self.push(line, Content::Comment(words.into()));
         } else if is_certificate_line(trimmed) {
             return refuse(line, "this is a certificate, not a list of numbers");
-        } else if let Some(label) = trimmed.strip_prefix("-----BEGIN ") {
-            self.pem_block(line, label.trim_end_matches('-'))?;
-        } else if parameters::starts_text(trimmed) {
-            self.printed_parameters(line, trimmed)?;
-        } else if let Some(read) = parameters::moduli_line(trimmed) {
-            self.push_item(line, read.unwrap_or_else(Item::bad));
+        } else if let Some(blocks) = self.blocks.read(line, trimmed, &mut self.lines)? {
+            blocks.into_iter().for_each(|block| self.push_primes(block));
         } else if let Some(product) = self.reads_factors.then(|| factor_line(trimmed)).flatten() {
             self.push(line, Content::Text(product));
         } else if is_label(trimmed) {
@@ -149,55 +150,6 @@ impl<'a> Records<'a> {
             check_length(line, text.len())?;
         }
         Ok(text)
-    }
-
-    fn pem_block(&mut self, line: usize, label: &str) -> Result<(), ListError> {
-        let mut base64 = String::new();
-        while let Some(next) = self.take_line_if(|next| !next.starts_with("-----BEGIN "))? {
-            if next.starts_with("-----END ") {
-                let primes = parameters::from_pem(label, &base64);
-                self.last_pem = primes.clone().ok();
-                self.push_primes(line, primes);
-                return Ok(());
-            }
-            base64 += &next;
-            check_length(line, base64.len())?;
-        }
-        self.push_item(line, Item::bad("the PEM block is cut short: it has no END line"));
-        Ok(())
-    }
-
-    fn printed_parameters(&mut self, line: usize, first: &str) -> Result<(), ListError> {
-        // The last line of a number in colon hex may be a single byte.
-        let belongs = |next: &str| {
-            let is_field = next.contains(':') && !parameters::starts_text(next);
-            is_field || next.is_empty()
-        };
-        let (mut lines, mut length) = (Vec::<String>::new(), 0);
-        loop {
-            let is_open = lines.last().is_some_and(|last| is_continued_line(last));
-            let Some(next) = self.take_line_if(|next| is_open || belongs(next))? else { break };
-            length += next.len() + 1;
-            check_length(line, length)?;
-            lines.push(next);
-        }
-        // Unless told not to, OpenSSL prints the same parameters as PEM too, above or below.
-        let is_pem = |next: &str| next.contains("-----BEGIN ") && next.contains("PARAMETERS");
-        let primes = parameters::from_text(first, &lines);
-        let is_copy =
-            self.last_pem.take().is_some_and(|pem| primes.as_ref().ok().is_none_or(|p| *p == pem));
-        if !is_copy && !self.lines.peek()?.is_some_and(is_pem) {
-            self.push_primes(line, primes);
-        }
-        Ok(())
-    }
-
-    /// The next line, trimmed, if it is wanted.
-    fn take_line_if(&mut self, wanted: impl Fn(&str) -> bool) -> Result<Option<String>, ListError> {
-        if !self.lines.peek()?.is_some_and(|next| wanted(next.trim())) {
-            return Ok(None);
-        }
-        Ok(self.lines.next()?.map(|(_, next)| next.trim().into()))
     }
 }
 

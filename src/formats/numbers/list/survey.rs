@@ -58,7 +58,7 @@ impl Survey {
             Content::Comment(words) if !self.is_under_way && !words.is_empty() => {
                 self.heading.clone_from(words);
             }
-            Content::Item(item) if matches!(**item, Item::Number(_) | Item::Group(_)) => {
+            Content::Item(item, _) if matches!(**item, Item::Number(_) | Item::Group(_)) => {
                 self.add_single(true);
             }
             _ => {}

@@ -1,0 +1,205 @@
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use certiprime::Prover;
+use certiprime::formats::{self, GroupEntry};
+use certiprime::vet::{Finding, Group, Outcome as Verdict, Report};
+use clap::Args;
+use serde_json::json;
+
+use crate::cli::certificates::{Destination, Writer};
+use crate::cli::hints::Hints;
+use crate::cli::output::Output;
+use crate::cli::session::Session;
+use crate::cli::spread::{Footprint, List, Sharing, Task};
+use crate::cli::status::{Failure, Outcome, Status};
+use crate::cli::{input, words};
+
+#[derive(Args)]
+#[command(
+    after_help = "The claims go to standard output. -o and --out-dir keep the certificates, and \
+    those that are there already are only checked. Sizes are reported, but strength is not judged.\n\n\
+    Exit status: 0 all claims hold, 1 one fails, 2 unreadable, 3 undecided."
+)]
+pub struct Arguments {
+    /// Diffie-Hellman, DSA or explicit curve parameters as PEM, DER or OpenSSL's text, or OpenSSH's
+    /// moduli; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    hints: Hints,
+    #[command(flatten)]
+    destination: Destination,
+    /// Print a JSON object for each group
+    #[arg(long)]
+    json: bool,
+}
+
+/// One group of a file, or why there is none.
+struct Entry {
+    path: Arc<Path>,
+    line: Option<usize>,
+    group: Result<Group, String>,
+}
+
+pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
+    let Arguments { files, hints, destination, json } = arguments;
+    let prover = destination.format.restrict(hints.prover(session)?);
+    let prover = with_earlier_output(prover, session);
+    let keeps_certificates = destination.out_dir.is_some() || session.common.output.is_some();
+    let mut writer = keeps_certificates.then(|| destination.open(true, session)).transpose()?;
+    let mut output = session.standard_output();
+
+    let entries: Vec<_> = files.iter().flat_map(|path| read(path, session)).collect();
+    let total = Some(entries.len());
+    let tasks = Box::new(entries.into_iter());
+    List { tasks, total, is_stream: false, sharing: Sharing::PROOFS, ends_at_timeout: false }.run(
+        session,
+        |entry: &Entry, session| {
+            let group = entry.group.as_ref().map_err(Failure::bad_input)?;
+            let stored = group.primes().map(|(_, n)| destination.stored(&n, session));
+            let stored = stored.iter().flatten().map(|(_, document)| &document.certificate);
+            let prover = stored.fold(prover.clone(), Prover::hint_certificate);
+            Ok(prover.control(&session.control).vet(group)?)
+        },
+        |entry, report, session| {
+            let printed = print(&entry, &report, json, &mut output);
+            conclude(&entry, report, writer.as_mut(), session)?;
+            // The status must speak for every group, even if nobody reads the lines.
+            printed.or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })
+        },
+    )
+}
+
+/// Adds the certificates that an earlier run has left in the file of `-o`, or in part of it.
+fn with_earlier_output(prover: Prover, session: &Session) -> Prover {
+    let Some(path) = &session.common.output else { return prover };
+    let mut partial = path.clone();
+    partial.as_mut_os_string().push(".partial");
+    let files = [path, &partial].into_iter().filter(|path| path.is_file());
+    let texts = files.filter_map(|path| input::text(path, session).ok());
+    let documents = texts.flat_map(|text| input::documents(&text, session)).flatten();
+    documents.fold(prover, |prover, document| prover.hint_certificate(&document.certificate))
+}
+
+fn read(path: &Path, session: &Session) -> Vec<Entry> {
+    let shared = Arc::<Path>::from(path);
+    let entry = |line, group| Entry { path: Arc::clone(&shared), line, group };
+    match input::read(path, session, |source, limit| formats::read_groups(source, limit)) {
+        Ok(entries) => entries
+            .into_iter()
+            .map(|GroupEntry { line, group, .. }| entry(Some(line), group))
+            .collect(),
+        Err(error) => vec![entry(None, Err(input::text_failure(error).message))],
+    }
+}
+
+fn status(report: &Report) -> Status {
+    match report.outcome() {
+        Verdict::Holds => Status::Success,
+        Verdict::Fails => Status::NotPrime,
+        _ => Status::Undecided,
+    }
+}
+
+/// Keeps the certificates, and reports what has kept the group from a verdict.
+fn conclude(
+    entry: &Entry,
+    report: Outcome<Report>,
+    writer: Option<&mut Writer>,
+    session: &mut Session,
+) -> Outcome {
+    let Some(report) = session.absorb(report.map_err(|failure| failure.at(entry.place())))? else {
+        session.leave_unfinished();
+        return Ok(());
+    };
+    session.raise(status(&report));
+    if let Some(writer) = writer {
+        for certificate in &report.certificates {
+            let written = writer.write(certificate, session);
+            session.absorb(written)?;
+        }
+    }
+    let stop = report.stopped.map(|stopped| Failure::from(stopped).at(entry.place()));
+    session.absorb(stop.map_or(Ok(()), Err)).map(drop)
+}
+
+fn print(entry: &Entry, report: &Outcome<Report>, json: bool, output: &mut Output) -> Outcome {
+    match (&entry.group, report) {
+        _ if json => output.line(object(entry, report)),
+        (Ok(group), Ok(report)) => output.write(&lines(&entry.place(), group, report)),
+        _ => Ok(()),
+    }
+}
+
+fn lines(place: &str, group: &Group, report: &Report) -> String {
+    let [p, order] =
+        group.primes().map(|(name, n)| format!("{name} has {}", words::counted(n.bits(), "bit")));
+    let mut text = format!("{place}: a {} group; {p}, {order}\n", kind(group));
+    for finding in &report.findings {
+        let outcome = finding.outcome.to_string();
+        let outcome =
+            if finding.outcome == Verdict::Fails { outcome.to_uppercase() } else { outcome };
+        text += &format!("  {outcome:<9}  {finding}\n");
+    }
+    text
+}
+
+fn kind(group: &Group) -> &'static str {
+    if matches!(group, Group::Curve(_)) { "curve" } else { "modular" }
+}
+
+fn object(entry: &Entry, report: &Outcome<Report>) -> serde_json::Value {
+    let mut object = json!({"file": entry.path.to_string_lossy(), "line": entry.line});
+    if let Ok(group) = &entry.group {
+        object["kind"] = kind(group).into();
+        for (name, n) in group.primes() {
+            object[name] = n.to_string().into();
+            object[format!("{name}_bits")] = n.bits().into();
+        }
+    }
+    let claim = |Finding { claim, outcome, detail, .. }: &Finding| json!({"claim": claim.to_string(), "verdict": outcome.to_string(), "detail": detail});
+    let (verdict, status) = match report {
+        Ok(report) => {
+            object["claims"] = report.findings.iter().map(claim).collect();
+            (report.outcome().to_string(), status(report))
+        }
+        Err(failure) => {
+            object["message"] = failure.message.as_str().into();
+            (if entry.group.is_ok() { "undecided" } else { "unreadable" }.into(), failure.status)
+        }
+    };
+    object["verdict"] = verdict.into();
+    object["status"] = (status as u8).into();
+    object
+}
+
+impl Entry {
+    fn place(&self) -> String {
+        let file = words::path(&self.path);
+        self.line.map_or(file.clone(), |line| format!("{file}: line {line}"))
+    }
+}
+
+impl Task for Entry {
+    fn bits(&self) -> u64 {
+        self.group.as_ref().map_or(0, |group| group.primes()[0].1.bits())
+    }
+
+    fn is_counted(&self) -> bool {
+        true
+    }
+}
+
+impl Footprint for Entry {
+    fn bytes(&self) -> usize {
+        // A curve has seven numbers.
+        self.bits() as usize
+    }
+}
+
+impl Footprint for Report {
+    fn bytes(&self) -> usize {
+        self.certificates.iter().map(Footprint::bytes).sum()
+    }
+}

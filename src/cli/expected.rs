@@ -1,0 +1,55 @@
+//! The numbers of `verify --expect`.
+
+use std::path::Path;
+
+use certiprime::certificate::abbreviate;
+use certiprime::{BigInt, BigUint};
+
+use super::numbers::{Event, Inputs};
+use super::session::Session;
+use super::status::{Failure, Outcome, Status};
+use super::{input, words};
+
+pub struct Expected {
+    numbers: Vec<BigInt>,
+    /// How a message names them.
+    name: String,
+}
+
+impl Expected {
+    /// Takes a number, or else the name of a file of numbers or parameters.
+    pub fn new(argument: &str, session: &Session) -> Outcome<Self> {
+        let path = Path::new(argument);
+        match input::number(argument) {
+            Ok(number) => {
+                let name = format!("the expected {}", words::signed(&number.value));
+                Ok(Self { numbers: vec![number.value], name })
+            }
+            Err(_) if path.exists() => Self::of_file(path, session),
+            Err(failure) => Err(failure.at("--expect names no file, and is not a number")),
+        }
+    }
+
+    fn of_file(path: &Path, session: &Session) -> Outcome<Self> {
+        let mut numbers = Vec::new();
+        for event in Inputs::of_path(path, session).events {
+            match event {
+                Event::Input(input) => {
+                    numbers.extend(input.is_group.then(|| &input.number.value >> 1));
+                    numbers.push(input.number.value);
+                }
+                Event::Bad(_, failure) | Event::BadFile(_, failure) => return Err(failure),
+                Event::Notice(notice) => session.warn(&notice),
+            }
+        }
+        Ok(Self { numbers, name: format!("a number of {}", words::path(path)) })
+    }
+
+    pub fn check(&self, n: &BigUint) -> Outcome {
+        if self.numbers.contains(&n.clone().into()) {
+            return Ok(());
+        }
+        let message = format!("the certificate is about {}, not {}", abbreviate(n), self.name);
+        Err(Failure::new(Status::NotProved, message))
+    }
+}

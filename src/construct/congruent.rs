@@ -1,0 +1,43 @@
+//! Random primes that are 1 modulo a given number, each as likely as any other.
+
+use std::collections::HashMap;
+
+use num_bigint::BigUint;
+use num_integer::Integer;
+
+use super::search;
+use crate::arith::Random;
+use crate::control::{Control, Stopped};
+
+pub(super) type Candidates = Box<dyn Iterator<Item = Result<((), BigUint), Stopped>> + Send + Sync>;
+
+/// The least f for which f·step + 1 has this length, and how many such f there are.
+pub(super) fn multipliers(step: &BigUint, bits: u64) -> (BigUint, BigUint) {
+    let [least, end] =
+        [bits - 1, bits].map(|bits| ((BigUint::from(1u32) << bits) - 1u32).div_ceil(step));
+    (least.clone(), end - least)
+}
+
+/// All the probable primes f·step + 1 of this length, in random order. So where there are few or none, a
+/// search finds that out.
+pub(super) fn shuffled(
+    step: &BigUint,
+    bits: u64,
+    mut random: Random,
+    control: &Control,
+) -> Candidates {
+    let ((least, mut left), step) = (multipliers(step, bits), step.clone());
+    // Fisher and Yates's shuffle, which keeps only the places that have changed.
+    let mut moved = HashMap::<BigUint, BigUint>::new();
+    let terms = std::iter::from_fn(move || {
+        let place = (left.bits() > 0).then(|| random.below(&left))?;
+        left -= 1u32;
+        let last = moved.remove(&left).unwrap_or_else(|| left.clone());
+        let drawn = match place == left {
+            true => last,
+            false => moved.insert(place.clone(), last).unwrap_or(place),
+        };
+        Some((&least + drawn) * &step + 1u32)
+    });
+    Box::new(search::survivors(search::without_small_factors(terms, bits, control), control))
+}

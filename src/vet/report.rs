@@ -1,0 +1,173 @@
+//! The claims of a group, and what has become of each.
+
+use std::fmt;
+
+use crate::certificate::Certificate;
+use crate::control::Stopped;
+
+/// Something that a group claims.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Claim {
+    /// q divides p − 1.
+    QDivides,
+    /// The stated cofactor is (p − 1)/q.
+    Cofactor,
+    /// g has order q.
+    OrderOfG,
+    /// g has order q or 2q, in a group that states no q.
+    OrderOfGInSafeGroup,
+    /// 4a³ + 27b² is not 0 modulo p.
+    NotSingular,
+    /// The generator is a finite point of the curve.
+    OnCurve,
+    /// The cofactor times n lies within 2√p of p + 1.
+    Hasse,
+    /// The generator has order n.
+    OrderOfPoint,
+    /// p is prime.
+    PIsPrime,
+    /// q is prime.
+    QIsPrime,
+    /// q = (p − 1)/2 is prime, in a group that states no q.
+    PIsSafe,
+    /// n is prime.
+    NIsPrime,
+}
+
+/// What is known of a claim, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It is proved.
+    Holds,
+    /// It was left, because another claim fails.
+    Unchecked,
+    /// The work on it did not finish.
+    Undecided,
+    /// It is false.
+    Fails,
+}
+
+/// A claim, and what is known of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The claim.
+    pub claim: Claim,
+    /// What is known.
+    pub outcome: Outcome,
+    /// Why it fails, or more about how it holds. It may be empty.
+    pub detail: String,
+}
+
+/// What vetting has found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+#[must_use]
+pub struct Report {
+    /// Every claim of the group, the cheap ones first.
+    pub findings: Vec<Finding>,
+    /// Verified certificates of its primes, or of their compositeness. That of p may hold the proof of q.
+    pub certificates: Vec<Certificate>,
+    /// What stopped the work, if anything did.
+    pub stopped: Option<Stopped>,
+}
+
+impl Report {
+    /// That of the worst finding. The group is what it claims to be only if this is [`Outcome::Holds`].
+    pub fn outcome(&self) -> Outcome {
+        self.findings.iter().map(|finding| finding.outcome).max().unwrap_or(Outcome::Undecided)
+    }
+
+    pub(super) fn expect(&mut self, claims: impl IntoIterator<Item = Claim>) {
+        let open = |claim| Finding { claim, outcome: Outcome::Undecided, detail: String::new() };
+        self.findings.extend(claims.into_iter().map(open));
+    }
+
+    pub(super) fn set(&mut self, claim: Claim, outcome: Outcome, detail: impl Into<String>) {
+        let finding = self.findings.iter_mut().find(|finding| finding.claim == claim);
+        *finding.expect("the claim is expected") =
+            Finding { claim, outcome, detail: detail.into() };
+    }
+
+    /// Takes the detail of a claim that holds, or of one that fails.
+    pub(super) fn settle(&mut self, claim: Claim, result: Result<String, String>) {
+        match result {
+            Ok(detail) => self.set(claim, Outcome::Holds, detail),
+            Err(detail) => self.set(claim, Outcome::Fails, detail),
+        }
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        self.outcome() == Outcome::Fails
+    }
+
+    /// What was computed about the generator and the curve holds only if the primes are prime.
+    pub(super) fn conclude(&mut self) {
+        use Claim::*;
+
+        let is_unproved = |finding: &Finding| {
+            matches!(finding.claim, PIsPrime | QIsPrime | PIsSafe | NIsPrime)
+                && finding.outcome != Outcome::Holds
+        };
+        let lacks_a_proof = self.findings.iter().any(is_unproved);
+        let open = if self.has_failed() { Outcome::Unchecked } else { Outcome::Undecided };
+        for finding in &mut self.findings {
+            let rests_on_primes =
+                matches!(finding.claim, OrderOfG | OrderOfGInSafeGroup | OrderOfPoint);
+            if rests_on_primes && lacks_a_proof && finding.outcome == Outcome::Holds {
+                finding.outcome = Outcome::Undecided;
+                finding.detail = "it holds if the probable primes are prime".into();
+            }
+            if finding.outcome == Outcome::Undecided {
+                finding.outcome = open;
+            }
+        }
+    }
+}
+
+/// For [`Report::settle`].
+pub(super) fn require(holds: bool, cause: &str) -> Result<String, String> {
+    if holds { Ok(String::new()) } else { Err(cause.into()) }
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::QDivides => "q divides p - 1",
+            Self::Cofactor => "the cofactor j is (p - 1)/q",
+            Self::OrderOfG => "g has order q",
+            Self::OrderOfGInSafeGroup => "g has order q or 2q",
+            Self::NotSingular => "the curve is not singular",
+            Self::OnCurve => "the generator is on the curve",
+            Self::Hasse => "the cofactor agrees with Hasse's bound",
+            Self::OrderOfPoint => "the generator has order n",
+            Self::PIsPrime => "p is prime",
+            Self::QIsPrime => "q is prime",
+            Self::PIsSafe => "q = (p - 1)/2 is prime, as a safe prime needs",
+            Self::NIsPrime => "the order n is prime",
+        })
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Holds => "holds",
+            Self::Unchecked => "unchecked",
+            Self::Undecided => "undecided",
+            Self::Fails => "fails",
+        })
+    }
+}
+
+/// The claim and the detail, without the outcome.
+impl fmt::Display for Finding {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self.detail.as_str() {
+            "" => write!(formatter, "{}", self.claim),
+            detail => write!(formatter, "{}: {detail}", self.claim),
+        }
+    }
+}
