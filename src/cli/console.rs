@@ -11,6 +11,8 @@ use super::status::{Failure, Outcome};
 
 const GATHER_FOR: Duration = Duration::from_millis(10);
 const GATHER_BYTES: usize = 1 << 16;
+/// So many writes cost less than starting a thread, and most runs have no more.
+const UNGATHERED_WRITES: u64 = 16;
 
 pub static STDOUT: LazyLock<Stream> = LazyLock::new(|| Stream::new(io::stdout()));
 
@@ -33,6 +35,7 @@ pub struct Stream {
 struct Buffer {
     sink: Box<dyn Write + Send>,
     pending: String,
+    writes: u64,
     /// A thread is about to write what is pending.
     is_gathering: bool,
     /// Nothing more is written after it.
@@ -43,7 +46,8 @@ impl Stream {
     fn new(sink: impl Write + IsTerminal + Send + 'static) -> Self {
         let is_terminal = sink.is_terminal();
         let sink = Box::new(sink);
-        let buffer = Buffer { sink, pending: String::new(), is_gathering: false, error: None };
+        let buffer =
+            Buffer { sink, pending: String::new(), writes: 0, is_gathering: false, error: None };
         Self { is_terminal, buffer: Mutex::new(buffer) }
     }
 
@@ -54,10 +58,11 @@ impl Stream {
     pub fn write(&'static self, text: &str) -> Outcome {
         let mut buffer = self.buffer();
         buffer.pending += text;
+        buffer.writes += 1;
         if !buffer.is_gathering || buffer.pending.len() >= GATHER_BYTES {
             buffer.drain();
         }
-        if !buffer.is_gathering && !self.is_terminal {
+        if !buffer.is_gathering && !self.is_terminal && buffer.writes > UNGATHERED_WRITES {
             let writer = std::thread::Builder::new().spawn(|| self.drain_until_idle());
             buffer.is_gathering = writer.is_ok();
         }
