@@ -65,22 +65,43 @@ fn text_is_an_indented_tree() {
  │   ├─ p = 2, b = 3: leaf
  │   ├─ p = 3, b = 5: leaf
  │   └─ p = 601, b = 2: see [3]
- │  [3] n = 601 (10 bits), Lucas: n-1 is completely factored
- │   ├─ p = 2 (power 3), b = 7: leaf
- │   ├─ p = 3, b = 3: leaf
- │   └─ p = 5 (power 2), b = 2: leaf
+ │      [3] n = 601 (10 bits), Lucas: n-1 is completely factored
+ │       ├─ p = 2 (power 3), b = 7: leaf
+ │       ├─ p = 3, b = 3: leaf
+ │       └─ p = 5 (power 2), b = 2: leaf
  └─ p = 3803, b = 2: see [4]
     [4] n = 3803 (12 bits), Lucas: n-1 is completely factored
      ├─ p = 2, b = 2: leaf
      └─ p = 1901, b = 2: see [5]
-    [5] n = 1901 (11 bits), Lucas: n-1 is completely factored
-     ├─ p = 2 (power 2), b = 2: leaf
-     ├─ p = 5 (power 2), b = 2: leaf
-     └─ p = 19, b = 2: leaf
+        [5] n = 1901 (11 bits), Lucas: n-1 is completely factored
+         ├─ p = 2 (power 2), b = 2: leaf
+         ├─ p = 5 (power 2), b = 2: leaf
+         └─ p = 19, b = 2: leaf
 
 A leaf is a prime below 2^64, which a deterministic Miller-Rabin test settles.
 ";
-    assert_eq!(show(&example("valid/lucas-tree"), Style::Text), expected);
+    let text = show(&example("valid/lucas-tree"), Style::Text);
+    assert_eq!(
+        String::from_iter(text.split_inclusive('\n').filter(|line| !line.contains('≡'))),
+        expected
+    );
+}
+
+#[test]
+fn small_numbers_come_with_their_residues_and_a_graph_with_its_exponents() {
+    let tree = example("valid/lucas-tree");
+    shows(&tree, Style::Text, &["2^3802 ≡ 1 and 2^1901 ≡ 3802 (mod 3803); gcd(3801, n) = 1"]);
+    shows(&tree, Style::Html, &["2<sup>3802</sup> ≡ 1 and 2<sup>2</sup> ≡ 4 (mod 3803)"]);
+    shows(&tree, Style::Dot, &[r" 2^3\n b = 7"]);
+    // (1 + √3)⁴ = 28 + 16√3.
+    let factors = vec![Factor { p: 2u32.into(), b: 1u32.into() }];
+    let step = Step { n: 7u32.into(), proof: Proof::NPlus1 { d: 3.into(), factors } };
+    shows(
+        &Certificate::prime(7u32.into(), vec![step]),
+        Style::Text,
+        &["Y_8 ≡ 0 and Y_4 ≡ 2 (mod 7)"],
+    );
+    assert!(!show(&example("valid/mersenne-127"), Style::Text).contains('≡'));
 }
 
 #[test]

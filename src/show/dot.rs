@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::outline::{Entry, Outline, Support};
+use super::outline::{Entry, Outline, Premise, Support};
 use super::words::{counted, short};
 
 /// `dot` refuses very long strings, and a caption should not dwarf its graph.
@@ -52,13 +52,21 @@ impl Dot<'_> {
                     Support::Leaf => end("leaf")?,
                     Support::Missing => end("unproved")?,
                 };
-                let role = premise.pair.map_or(" q".into(), |(b, _)| format!(" b = {}", short(b)));
-                writeln!(out, "  step{number} -> {target} [label={}];", label(&[role]))?;
+                writeln!(out, "  step{number} -> {target} [label={}];", label(&role(premise)))?;
                 self.list(out, &premise.nested)?;
             }
         }
         Ok(())
     }
+}
+
+/// The lines beside an arrow.
+fn role(premise: &Premise) -> Vec<String> {
+    let Some((b, power)) = premise.pair else { return vec![" q".into()] };
+    let exponent = if power == 1 { String::new() } else { format!("^{power}") };
+    let says_more = power != 1 || !premise.side.is_empty();
+    let factor = says_more.then(|| format!(" {}{exponent}{}", short(premise.prime), premise.side));
+    factor.into_iter().chain([format!(" b = {}", short(b))]).collect()
 }
 
 fn wrap(comment: &str) -> Vec<String> {

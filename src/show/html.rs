@@ -87,8 +87,8 @@ impl Html<'_> {
 
     fn entry(&self, out: &mut Formatter, entry: &Entry) -> Result {
         let Entry { number: index, step, theorem, premises } = entry;
-        let has_branches = premises.iter().any(|premise| !premise.nested.is_empty());
-        let unfolded = *index == 1 || has_branches && self.0.steps.len() <= MAX_UNFOLDED_STEPS;
+        let is_branch = !matches!(step.proof, Proof::Ecpp(_));
+        let unfolded = *index == 1 || is_branch && self.0.steps.len() <= MAX_UNFOLDED_STEPS;
         let (class, open) = (colour_class(&step.proof), if unfolded { " open" } else { "" });
         write!(out, r#"<details class="step {class}" id="step-{index}"{open}><summary>"#)?;
         write!(out, r#"<span class="index">{index}</span> {} "#, number(&step.n))?;
@@ -120,6 +120,9 @@ impl Html<'_> {
             }
             Support::Leaf => write!(out, r#" <span class="tag">leaf</span>"#)?,
             Support::Missing => write!(out, r#" <span class="tag composite">unproved</span>"#)?,
+        }
+        if let Some(residues) = &premise.residues {
+            write!(out, r#"<div class="note">{}</div>"#, with_raised_indices(residues))?;
         }
         self.list(out, &premise.nested)?;
         writeln!(out, "</li>")
@@ -215,6 +218,16 @@ fn paragraph(text: String) -> String {
         |text: String, sign| text.replace(&format!(" {sign} "), &format!("&nbsp;{sign}&nbsp;"));
     let text = ["=", "≡", "+", "−", "&lt;", "&gt;", "(mod"].into_iter().fold(text, tie);
     format!("<p>{text}</p>")
+}
+
+/// Sets the digits after `^` above the line, and those after `_` below it.
+fn with_raised_indices(text: &str) -> String {
+    let word = |word: &str| match (word.split_once('^'), word.split_once('_')) {
+        (Some((base, exponent)), _) => format!("{base}<sup>{exponent}</sup>"),
+        (_, Some((letter, index))) => format!("{letter}<sub>{index}</sub>"),
+        _ => word.into(),
+    };
+    text.split(' ').map(word).collect::<Vec<_>>().join(" ")
 }
 
 /// The b that puts the point on the curve.

@@ -8,6 +8,7 @@ mod dot;
 mod html;
 mod outline;
 mod plot;
+mod residues;
 mod text;
 mod theorem;
 mod words;

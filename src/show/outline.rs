@@ -4,14 +4,17 @@ use std::collections::HashMap;
 
 use num_bigint::BigUint;
 
-use super::composite;
 use super::theorem::Theorem;
 use super::words::{counted, printable};
+use super::{composite, residues};
 use crate::certificate::{Certificate, Claim, Node, Proof, Step, is_below};
 
 /// What the word "leaf" means, for a legend.
 pub(super) const LEAF: &str =
     "A leaf is a prime below 2^64, which a deterministic Miller-Rabin test settles.";
+
+/// A longer proof would be indented off the page.
+const MAX_NESTED_STEPS: usize = 12;
 
 pub(super) struct Outline<'a> {
     pub certificate: &'a Certificate,
@@ -38,6 +41,8 @@ pub(super) struct Premise<'a> {
     pub pair: Option<(&'a BigUint, u64)>,
     /// In a combined step, " of n-1" or " of n+1". Elsewhere that goes without saying.
     pub side: &'static str,
+    /// What the pair computes to, if the numbers are small.
+    pub residues: Option<String>,
     /// Its proof, if that stands under it.
     pub nested: Vec<Entry<'a>>,
 }
@@ -59,7 +64,15 @@ impl<'a> Outline<'a> {
     }
 
     fn number(&mut self, nodes: Vec<Node<'a>>) -> Vec<Entry<'a>> {
-        nodes.into_iter().map(|node| self.entry(node)).collect()
+        let entries = nodes.into_iter().map(|node| self.entry(node)).collect();
+        if self.is_short_tree() { nest(entries) } else { entries }
+    }
+
+    fn is_short_tree(&self) -> bool {
+        let steps = self.certificate.steps();
+        let is_small = |step: &Step| step.n.bits() <= 64;
+        (steps.len() <= MAX_NESTED_STEPS || (steps.len() <= 64 && steps.iter().all(is_small)))
+            && !steps.iter().any(|step| matches!(step.proof, Proof::Ecpp(_)))
     }
 
     fn entry(&mut self, Node { step, factors }: Node<'a>) -> Entry<'a> {
@@ -75,10 +88,17 @@ impl<'a> Outline<'a> {
                 Proof::Combined { .. } => " of n+1",
                 _ => "",
             };
-            premises.push(Premise { prime: &factor.p, pair, side, nested: self.number(nested) });
+            let (residues, nested) = (residues::of(step, factor), self.number(nested));
+            premises.push(Premise { prime: &factor.p, pair, side, residues, nested });
         }
         if let Proof::Ecpp(curve) = &step.proof {
-            premises.push(Premise { prime: &curve.q, pair: None, side: "", nested: Vec::new() });
+            premises.push(Premise {
+                prime: &curve.q,
+                pair: None,
+                side: "",
+                residues: None,
+                nested: Vec::new(),
+            });
         }
         Entry { number, step, theorem, premises }
     }
@@ -131,4 +151,16 @@ impl<'a> Outline<'a> {
             (_, Support::Missing) => vec!["The certificate has no step for it.".into()],
         }
     }
+}
+
+/// In a certificate the proof of a factor above √n follows its step. This puts it under that factor.
+fn nest(entries: Vec<Entry>) -> Vec<Entry> {
+    let mut from_the_end: Vec<Entry> = Vec::new();
+    for mut entry in entries.into_iter().rev() {
+        if let Some(largest) = entry.premises.last_mut() {
+            largest.nested.extend(from_the_end.pop_if(|next| next.step.n == *largest.prime));
+        }
+        from_the_end.push(entry);
+    }
+    from_the_end.into_iter().rev().collect()
 }

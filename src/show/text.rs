@@ -42,6 +42,9 @@ impl Text<'_> {
                 let (branch, below) =
                     if index + 1 < premises.len() { ("├", "│") } else { ("└", " ") };
                 writeln!(out, "{indent} {branch}─ {}", self.premise(premise))?;
+                if let Some(residues) = &premise.residues {
+                    writeln!(out, "{indent} {below}    {residues}")?;
+                }
                 self.list(out, &premise.nested, &format!("{indent} {below}  "))?;
             }
         }

@@ -236,3 +236,18 @@ fn help_and_completions_cover_every_command() {
         }
     }
 }
+
+#[test]
+fn a_drawing_takes_its_format_from_the_name_of_its_file() {
+    let scratch = Scratch::new();
+    scratch.run("prove 97 -o proof.json").expect(0);
+    for (name, more, start) in [
+        ("a.HTML", "", "<!DOCTYPE"),
+        ("a.gv", "", "digraph"),
+        ("a.txt", "", "97 is prime"),
+        ("b.html", "--format text", "97 is prime"),
+    ] {
+        scratch.run(&format!("show proof.json -o {name} {more}")).expect(0);
+        assert!(scratch.read(name).starts_with(start), "{name}");
+    }
+}

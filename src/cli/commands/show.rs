@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use certiprime::show::{Style, show};
 use clap::{Args, ValueEnum};
@@ -11,9 +11,9 @@ use crate::cli::{input, words};
 pub struct Arguments {
     /// A certificate in any supported format; - is standard input
     file: PathBuf,
-    /// How to draw it
-    #[arg(long, value_enum, default_value_t = StyleName::Text)]
-    format: StyleName,
+    /// How to draw it [default: text, unless the file of -o ends in .html, .htm, .dot or .gv]
+    #[arg(long, value_enum)]
+    format: Option<StyleName>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -26,9 +26,21 @@ enum StyleName {
     Html,
 }
 
+impl StyleName {
+    fn of_file(path: Option<&Path>) -> Self {
+        let extension = path.and_then(Path::extension).unwrap_or_default();
+        match extension.to_ascii_lowercase().to_str() {
+            Some("html" | "htm") => Self::Html,
+            Some("dot" | "gv") => Self::Dot,
+            _ => Self::Text,
+        }
+    }
+}
+
 pub fn run(Arguments { file, format }: Arguments, session: &mut Session) -> Outcome {
     let documents = input::documents(&input::text(&file, session)?, session);
-    let style = match format {
+    let style = match format.unwrap_or_else(|| StyleName::of_file(session.common.output.as_deref()))
+    {
         StyleName::Text => Style::Text,
         StyleName::Dot => Style::Dot,
         StyleName::Html if documents.len() > 1 => {
