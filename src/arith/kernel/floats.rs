@@ -17,6 +17,7 @@ pub(super) unsafe trait Floats:
     const LANES: usize;
 
     /// Zeros, if the processor has the instructions.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     fn detect() -> Option<Self>;
     /// Runs `body`, which must be `#[inline(always)]`, with the instructions enabled.
     fn enabled<T>(self, body: impl FnOnce() -> T) -> T;

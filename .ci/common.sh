@@ -1,0 +1,44 @@
+# What the parts of the gate share. They run on Debian, from the top of the repository.
+set -euo pipefail
+
+export CARGO_INCREMENTAL=0 PYTHONDONTWRITEBYTECODE=1
+build=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+
+step() {
+  echo "==> [${SECONDS} s] $*"
+  "$@"
+}
+
+as_root() {
+  if [[ $EUID == 0 ]]; then "$@"; else sudo "$@"; fi
+}
+
+install() {
+  if [[ $(dpkg-query -W -f '${Status}\n' "$@" 2>&1 | grep -c 'ok installed') != "$#" ]]; then
+    as_root apt-get update -qq
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+  fi
+}
+
+# From here on, cargo builds for these targets too. Where rustup has not got them, Debian's compiler builds
+# their standard libraries from source. It is unpacked, since installing it would displace another Rust.
+use_targets() {
+  if [[ $(rustup target list --installed 2>/dev/null | grep -cxF "$(printf '%s\n' "$@")") == "$#" ]]; then
+    return
+  fi
+  local root=$build/debian-rust
+  install libllvm22 libgit2-1.5 libssh2-1 libcurl4 lld-22
+  if [[ ! -e $root/unpacked ]]; then
+    mkdir -p "$root"
+    as_root apt-get update -qq
+    local library
+    library=$(apt-cache depends libstd-rust-web-dev | grep -om1 'libstd-rust-web-[0-9.]\+')
+    (cd "$root" && apt-get download -qq rustc-web cargo-web rust-web-src libstd-rust-web-dev "$library" 2>/dev/null)
+    for package in "$root"/*.deb; do dpkg -x "$package" "$root"; done
+    touch "$root/unpacked"
+  fi
+  export PATH=$root/usr/bin:$PATH LD_LIBRARY_PATH=$root/usr/lib/x86_64-linux-gnu
+  export RUSTC=$root/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort
+  export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22
+  export CARGO_TARGET_DIR=$build/other-targets
+}

@@ -1,0 +1,117 @@
+//! `vet`, and what it returns.
+
+use std::path::PathBuf;
+
+use certiprime::Prover;
+use certiprime::formats::{DEFAULT_MAX_SIZE, read_groups};
+use certiprime::vet::Outcome;
+use pyo3::prelude::*;
+
+use crate::errors::{bad_input, undecided};
+use crate::verdict::{Content, Verdict};
+use crate::work::Limits;
+
+/// One claim of a group.
+#[pyclass(frozen, get_all, module = "certiprime")]
+#[derive(Clone)]
+pub struct Finding {
+    /// The line on which its group starts.
+    line: usize,
+    /// What is claimed.
+    claim: String,
+    /// "holds", "fails", "unchecked" or "undecided".
+    verdict: String,
+    /// Why it fails, or more about how it holds.
+    detail: String,
+}
+
+/// What is found about the groups of a file. It is true in an `if` just when every claim holds.
+#[pyclass(frozen, get_all, module = "certiprime")]
+pub struct Vetting {
+    /// Whether every claim holds.
+    holds: bool,
+    /// The claims of all groups.
+    findings: Vec<Finding>,
+    /// The proofs of their primes, which serve as hints the next time.
+    proofs: Vec<Verdict>,
+}
+
+#[pymethods]
+impl Finding {
+    fn __bool__(&self) -> bool {
+        self.verdict == Outcome::Holds.to_string()
+    }
+
+    fn __repr__(&self) -> String {
+        let Self { line, claim, verdict, detail } = self;
+        format!(
+            "line {line}: {verdict:<9}  {claim}{}{detail}",
+            if detail.is_empty() { "" } else { ": " }
+        )
+    }
+}
+
+#[pymethods]
+impl Vetting {
+    fn __bool__(&self) -> bool {
+        self.holds
+    }
+
+    fn __repr__(&self) -> String {
+        self.findings.iter().map(Finding::__repr__).collect::<Vec<_>>().join("\n")
+    }
+}
+
+#[derive(FromPyObject)]
+pub enum Source {
+    #[pyo3(annotation = "str | bytes")]
+    Content(Content),
+    #[pyo3(annotation = "PathLike")]
+    Path(PathBuf),
+}
+
+/// Checks every claim of the groups in a parameter file, given as its text, its bytes or a `Path`. It
+/// does not judge strength.
+#[pyfunction]
+#[pyo3(signature = (source, *, hints = Vec::new(), timeout = None, threads = None))]
+pub fn vet(
+    py: Python,
+    source: Source,
+    hints: Vec<PyRef<Verdict>>,
+    timeout: Option<f64>,
+    threads: Option<usize>,
+) -> PyResult<Vetting> {
+    let limits = Limits::new(timeout, threads)?;
+    let prover = hints
+        .iter()
+        .flat_map(|hint| &hint.certificate)
+        .fold(limits.prover(), Prover::hint_certificate);
+    let reader: Box<dyn std::io::Read + Send> = match source {
+        Source::Content(content) => Box::new(std::io::Cursor::new(content.to_vec())),
+        Source::Path(path) => Box::new(std::fs::File::open(path)?),
+    };
+    limits.run(py, move || {
+        let entries =
+            read_groups(reader, DEFAULT_MAX_SIZE).map_err(bad_input)?.into_iter().map(|entry| {
+                let line = entry.line;
+                entry
+                    .group
+                    .map(|group| (line, group))
+                    .map_err(|cause| bad_input(format!("line {line}: {cause}")))
+            });
+        let mut vetting = Vetting { holds: true, findings: Vec::new(), proofs: Vec::new() };
+        for (line, group) in entries.collect::<PyResult<Vec<_>>>()? {
+            let report = prover.vet(&group).map_err(undecided)?;
+            report.stopped.map_or(Ok(()), |stopped| Err(undecided(stopped)))?;
+            vetting.holds &= report.outcome() == Outcome::Holds;
+            vetting.proofs.extend(report.certificates.into_iter().map(Verdict::from));
+            vetting.findings.extend(report.findings.into_iter().map(|finding| Finding {
+                line,
+                claim: finding.claim.to_string(),
+                verdict: finding.outcome.to_string(),
+                detail: finding.detail,
+            }));
+        }
+        Ok(vetting)
+    })
+}

@@ -1,0 +1,69 @@
+//! Runs a long call without the interpreter's lock, and watches for Ctrl-C and the time limit.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use certiprime::{Cancel, Control, Prover, Stopped};
+use pyo3::prelude::*;
+
+use crate::errors::{Undecided, bad_input, undecided};
+
+const LOOK_EVERY: Duration = Duration::from_millis(50);
+/// How long the work gets to notice a timeout. A single huge division cannot, and ends on its own.
+const GRACE: Duration = Duration::from_secs(1);
+const MAX_THREADS: usize = 4096;
+
+#[derive(Default)]
+pub struct Limits {
+    pub control: Control,
+    cancel: Cancel,
+    abandon_at: Option<Instant>,
+}
+
+impl Limits {
+    pub fn new(timeout: Option<f64>, threads: Option<usize>) -> PyResult<Self> {
+        if threads.is_some_and(|threads| !(1..=MAX_THREADS).contains(&threads)) {
+            return Err(bad_input(format!("threads must be from 1 to {MAX_THREADS}")));
+        }
+        let timeout = timeout.map(Duration::try_from_secs_f64).transpose();
+        let timeout =
+            timeout.map_err(|_| bad_input("timeout must be a number of seconds from 0 on"))?;
+        let cancel = Cancel::new();
+        let control = Control::new().threads(threads.unwrap_or(0)).cancel_with(&cancel);
+        Ok(Self {
+            control: timeout.into_iter().fold(control, Control::timeout),
+            cancel,
+            abandon_at: timeout
+                .and_then(|limit| Instant::now().checked_add(limit.saturating_add(GRACE))),
+        })
+    }
+
+    pub fn prover(&self) -> Prover {
+        Prover::new().control(&self.control)
+    }
+
+    /// Python runs its signal handlers on the calling thread, so the work goes to another.
+    pub fn run<T: Send + 'static>(
+        &self,
+        py: Python,
+        work: impl FnOnce() -> PyResult<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let (sender, mut receiver) = mpsc::channel();
+        std::thread::Builder::new().spawn(move || sender.send(work()).is_ok())?;
+        loop {
+            let waiting = &mut receiver;
+            match py.detach(move || waiting.recv_timeout(LOOK_EVERY)) {
+                Ok(result) => return result,
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Undecided::new_err("the prover failed, which should not happen"));
+                }
+                Err(RecvTimeoutError::Timeout) => {
+                    py.check_signals().inspect_err(|_| self.cancel.cancel())?
+                }
+            }
+            if self.abandon_at.is_some_and(|limit| Instant::now() > limit) {
+                return Err(undecided(Stopped::TimedOut));
+            }
+        }
+    }
+}
