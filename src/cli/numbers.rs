@@ -12,6 +12,7 @@ use certiprime::formats::{self, Entry, Item, Layout, ListError, Number, NumberRe
 use clap::Args;
 
 use super::session::Session;
+use super::signals::Pipe;
 use super::status::{Failure, Outcome};
 use super::{input, words};
 
@@ -201,8 +202,8 @@ fn open(
         Some(file) if !is_stream(path) => {
             NumberReader::whole(file, layout, max_size.unwrap_or(formats::DEFAULT_MAX_SIZE))
         }
-        Some(file) => NumberReader::stream(file, layout, max_size.unwrap_or(u64::MAX)),
-        None => NumberReader::stream(io::stdin(), layout, max_size.unwrap_or(u64::MAX)),
+        Some(file) => NumberReader::stream(Pipe::new(file), layout, max_size.unwrap_or(u64::MAX)),
+        None => NumberReader::stream(Pipe::new(io::stdin()), layout, max_size.unwrap_or(u64::MAX)),
     }
 }
 
