@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use crate::arith::Ring;
 use crate::control::Stop;
 use crate::factor::ecm::Plan;
-pub use crate::prove::recorder::{Recorder, TimedJob, TimedRound};
+pub use crate::prove::recorder::{Recorder, TimedJob, Timeline};
 
 /// Up to eight powers, each with its own base, exponent and odd modulus, as a search computes them.
 pub fn powers(bases: &[BigUint], exponents: &[BigUint], moduli: &[BigUint]) -> Vec<BigUint> {

@@ -17,6 +17,7 @@ mod proofs;
 mod run;
 mod simulation;
 mod threads;
+mod timeline;
 mod tools;
 
 /// Takes the greatest length to run.

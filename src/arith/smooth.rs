@@ -92,11 +92,9 @@ fn kept_product(low: u64, high: u64, stop: &Stop) -> Result<Arc<BigUint>, Stoppe
     if let Some(product) = kept().get(&(low, high)) {
         return Ok(Arc::clone(product));
     }
-    // The descent will ask for the lower half of the first range later on.
+    // A second worker takes the upper half of the first range, and later steps ask for the lower one.
     let product = Arc::new(match low == 0 && high > 1 << 12 {
-        true => {
-            multiply(&*kept_product(0, high / 2, stop)?, &product_of_primes(high / 2, high, stop)?)
-        }
+        true => multiply(&*kept_product(0, high / 2, stop)?, &*kept_product(high / 2, high, stop)?),
         false => product_of_primes(low, high, stop)?,
     });
     kept().insert((low, high), Arc::clone(&product));

@@ -92,7 +92,7 @@ impl Cluster {
         if !is_sent {
             return job.run(stop);
         }
-        let workers = Workers { ranks: Some(self.ranks()), ..Workers::alone(stop) };
+        let workers = Workers::on_ranks(self.ranks(), stop);
         Ok(Round::aside(&workers, job, |_| {}).finish()?.remove(0))
     }
 }

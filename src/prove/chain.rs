@@ -211,8 +211,9 @@ impl<'a> Chain<'a> {
         if screened && let Some(evidence) = self.screen(n)? {
             return Ok(Visited::Composite(evidence));
         }
-        self.finisher.tend()?;
-        self.done = self.done.max(self.stages()[0] * (1.0 - share_below(n.bits(), self.root)));
+        let share_left = share_below(n.bits(), self.root);
+        self.finisher.tend(share_left)?;
+        self.done = self.done.max(self.stages()[0] * (1.0 - share_left));
         let progress = Progress { stage: Stage::Descent, bits: n.bits(), done: Some(self.done) };
         let Self { prover, banned, .. } = &*self;
         Ok(match (Planner { prover, n, origin, screened, banned, progress }).plan()? {

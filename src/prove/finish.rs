@@ -22,6 +22,8 @@ const LONG_GROUP_FOR_ONE: usize = 16;
 const LONG_FROM_BITS: u64 = 8192;
 /// A step gains about so many bits.
 const BITS_PER_STEP: u64 = 32;
+/// The work of the curves and checks of a proof, over that of its descent.
+const FINISHING_OVER_DESCENT: f64 = 0.45;
 
 pub(super) struct Finisher<'a> {
     workers: &'a Workers,
@@ -87,15 +89,18 @@ impl<'a> Finisher<'a> {
         }
     }
 
-    /// Takes the results that have come, and starts more jobs. It does not wait.
-    pub fn tend(&mut self) -> Result<(), Undecided> {
+    /// Takes the results that have come, and starts more jobs, given the share of the descent that is
+    /// left. It does not wait.
+    pub fn tend(&mut self, share_left: f64) -> Result<(), Undecided> {
         while let Some(done) = self.building.iter().position(|(_, round)| round.is_done()) {
             self.collect_curves(done)?;
         }
         while let Some(done) = self.checking.iter().position(|(_, round)| round.is_done()) {
             self.collect_check(done)?;
         }
-        while self.building.len() + self.checking.len() < self.room {
+        // A worker is of most use to the descent on long numbers, so it leaves as late as it can.
+        let is_time = share_left <= FINISHING_OVER_DESCENT * self.workers.descending() as f64;
+        while is_time && self.building.len() + self.checking.len() < self.room {
             if self.is_group(self.unchecked.front().map(|step| &step.n), self.unchecked.len()) {
                 self.start_check();
             } else if self.is_group(self.unbuilt.front().map(|link| &link.n), self.unbuilt.len()) {

@@ -9,17 +9,26 @@ use super::check::Check;
 use super::ecpp::{Curves, Descent, Outcome, make_tables};
 use super::finish::steps;
 use super::jobs::Round;
-use super::jobs::wire::{Held, Ranks, Source};
+use super::jobs::wire::{Held, Packed, Ranks, Source};
 use super::kinds::kinds;
 use super::{Phase, Prover, Undecided, Verdict};
 
-/// Jobs that were handed out together.
-pub struct TimedRound {
-    /// What rank 0 did by itself since the round before.
-    pub serial_seconds: f64,
-    pub is_aside: bool,
-    /// Without those after the one that ended the round.
-    pub jobs: Vec<TimedJob>,
+/// Works out when things would happen if the ranks were real.
+pub trait Timeline: Send + 'static {
+    /// Jobs whose results rank 0 has not taken yet.
+    type Round: Send;
+
+    /// Rank 0 works by itself.
+    fn work(&mut self, seconds: f64);
+
+    /// It hands out some jobs. Those after the one that ends the round are not listed.
+    fn post(&mut self, jobs: &[TimedJob], is_aside: bool) -> Self::Round;
+
+    /// Whether all their results have come by now.
+    fn is_over(&self, round: &Self::Round) -> bool;
+
+    /// It waits for the results, and takes them.
+    fn collect(&mut self, round: Self::Round);
 }
 
 /// One job, with the two messages that it takes.
@@ -31,23 +40,32 @@ pub struct TimedJob {
     pub handling_seconds: [f64; 2],
 }
 
-pub struct Recorder {
+pub struct Recorder<T: Timeline> {
     ranks: usize,
     clock: fn() -> f64,
-    tape: Mutex<Tape>,
+    tape: Mutex<Tape<T>>,
 }
 
-struct Tape {
-    rounds: Vec<TimedRound>,
-    last_ended: f64,
+struct Tape<T: Timeline> {
+    timeline: T,
+    /// When rank 0 last went on by itself.
+    resumed: f64,
+    open: Vec<Open<T::Round>>,
     /// For each rank, as rank 0 reckons and as it is.
     held: Vec<[Held; 2]>,
 }
 
-impl Recorder {
-    pub fn new(ranks: usize, clock: fn() -> f64) -> Arc<Self> {
+struct Open<R> {
+    source: Arc<dyn Source>,
+    round: R,
+    /// The prover must not learn the result of a job aside before it would have come.
+    held_back: Option<(Packed, Vec<u8>)>,
+}
+
+impl<T: Timeline> Recorder<T> {
+    pub fn new(ranks: usize, clock: fn() -> f64, timeline: T) -> Arc<Self> {
         let held = (0..ranks).map(|_| Default::default()).collect();
-        let tape = Mutex::new(Tape { rounds: Vec::new(), last_ended: clock(), held });
+        let tape = Mutex::new(Tape { timeline, resumed: clock(), open: Vec::new(), held });
         Arc::new(Self { ranks, clock, tape })
     }
 
@@ -56,10 +74,9 @@ impl Recorder {
         self.prover().workers.finishing()
     }
 
-    /// Makes the tables that a proof of this length makes once, and keeps that off the tape.
+    /// Makes the tables that a proof of this length makes once.
     pub fn make_tables(self: &Arc<Self>, bits: u64) {
         make_tables(bits, self.prover().workers.descending());
-        self.take_rounds();
     }
 
     /// Records a whole proof.
@@ -67,29 +84,27 @@ impl Recorder {
         self.prover().prove(n)
     }
 
-    /// Records a step from the probable prime n with its curve and check, and gives the next prime. That is
-    /// `None` if a descent would back up.
-    pub fn step(self: &Arc<Self>, n: &BigUint) -> Result<Option<BigUint>, Undecided> {
+    /// Records a step from the probable prime n, and gives the next prime and the way to record the curve
+    /// and its check. That is `None` if a descent would back up.
+    pub fn step(self: &Arc<Self>, n: &BigUint) -> Option<(BigUint, impl FnOnce() + use<T>)> {
+        const NO_LIMIT: &str = "nothing stops it";
         let prover = self.prover();
-        let workers = &prover.workers;
-        let Outcome::Found(record) = Descent::new(&prover, n, &HashSet::new(), false).run(true)?
-        else {
-            return Ok(None);
-        };
-        let links = Vec::from_iter(record.link().cloned());
-        let curves = Round::aside(workers, Curves(links.clone()), |_| {}).finish()?.concat();
-        let built = steps(&links, &curves).map(|(_, step)| step).collect();
-        let check = Check::ahead(built, workers.stop()).expect("the curve is built");
-        assert_eq!(Round::aside(workers, check, |_| {}).finish()?, [true]);
-        Ok(links.into_iter().next().map(|link| link.q))
+        let outcome = Descent::new(&prover, n, &HashSet::new(), false).run(true).expect(NO_LIMIT);
+        let Outcome::Found(record) = outcome else { return None };
+        let links = vec![record.link()?.clone()];
+        Some((links[0].q.clone(), move || {
+            let workers = &prover.workers;
+            let curves = Round::aside(workers, Curves(links.clone()), |_| {}).finish();
+            let curves = curves.expect(NO_LIMIT).concat();
+            let built = steps(&links, &curves).map(|(_, step)| step).collect();
+            let check = Check::ahead(built, workers.stop()).expect("the curve is built");
+            assert_eq!(Round::aside(workers, check, |_| {}).finish(), Ok(vec![true]));
+        }))
     }
 
-    /// The rounds since the last call. An empty one at the end has the rest of the serial time.
-    pub fn take_rounds(&self) -> Vec<TimedRound> {
-        let (mut tape, now) = (self.tape(), (self.clock)());
-        let serial_seconds = now - std::mem::replace(&mut tape.last_ended, now);
-        tape.rounds.push(TimedRound { serial_seconds, is_aside: false, jobs: Vec::new() });
-        std::mem::take(&mut tape.rounds)
+    /// Gives the timeline so far, and goes on with another.
+    pub fn replace_timeline(&self, next: T) -> T {
+        self.off_the_clock(|tape| std::mem::replace(&mut tape.timeline, next))
     }
 
     fn prover(self: &Arc<Self>) -> Prover {
@@ -98,38 +113,69 @@ impl Recorder {
         prover
     }
 
-    fn tape(&self) -> MutexGuard<'_, Tape> {
-        self.tape.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Whatever time passes outside these calls is rank 0's own.
+    fn off_the_clock<R>(&self, work: impl FnOnce(&mut Tape<T>) -> R) -> R {
+        let mut tape: MutexGuard<_> = self.tape.lock().unwrap_or_else(PoisonError::into_inner);
+        let seconds = (self.clock)() - tape.resumed;
+        tape.timeline.work(seconds);
+        let result = work(&mut tape);
+        tape.resumed = (self.clock)();
+        result
     }
 
-    fn run_next(&self, jobs: &dyn Source, [reckoned, held]: &mut [Held; 2]) -> Option<TimedJob> {
+    fn run_next(
+        &self,
+        source: &dyn Source,
+        [reckoned, held]: &mut [Held; 2],
+        deliver: impl FnOnce(Packed, Vec<u8>),
+    ) -> Option<TimedJob> {
         let start = (self.clock)();
-        let job = jobs.pack_next(reckoned)?;
+        let job = source.pack_next(reckoned)?;
         let packed = (self.clock)();
         let kind = kinds().into_iter().find(|kind| kind.id == job.kind)?;
         let result = (kind.answer)(&job.message, held, &job.stop);
+        let (phase, bytes) = (job.phase, [job.message.len(), result.len()]);
         let answered = (self.clock)();
-        jobs.deliver(job.index, &result, &job.stop);
-        Some(TimedJob {
-            phase: job.phase,
-            seconds: answered - packed,
-            bytes: [job.message.len(), result.len()],
-            handling_seconds: [packed - start, (self.clock)() - answered],
-        })
+        deliver(job, result);
+        let handling_seconds = [packed - start, (self.clock)() - answered];
+        Some(TimedJob { phase, seconds: answered - packed, bytes, handling_seconds })
     }
 }
 
-impl Ranks for Recorder {
+impl<T: Timeline> Ranks for Recorder<T> {
     fn count(&self) -> usize {
         self.ranks
     }
 
     fn post(&self, source: Arc<dyn Source>, is_aside: bool) {
-        let mut tape = self.tape();
-        let serial_seconds = (self.clock)() - tape.last_ended;
-        let ranks = (0..self.ranks).cycle();
-        let jobs = ranks.map_while(|rank| self.run_next(&*source, &mut tape.held[rank])).collect();
-        tape.rounds.push(TimedRound { serial_seconds, is_aside, jobs });
-        tape.last_ended = (self.clock)();
+        self.off_the_clock(|tape| {
+            let mut held_back = None;
+            let run_on = |rank: usize| {
+                self.run_next(&*source, &mut tape.held[rank], |job, result| match is_aside {
+                    true => held_back = Some((job, result)),
+                    false => source.deliver(job.index, &result, &job.stop),
+                })
+            };
+            let jobs: Vec<_> = (0..self.ranks).cycle().map_while(run_on).collect();
+            let round = tape.timeline.post(&jobs, is_aside);
+            tape.open.push(Open { source, round, held_back });
+        });
+    }
+
+    fn catch_up(&self, awaited: Option<&dyn Source>) {
+        self.off_the_clock(|Tape { timeline, open, .. }| {
+            let is_awaited = |open: &Open<_>| {
+                awaited.is_some_and(|awaited| std::ptr::addr_eq(awaited, &*open.source))
+            };
+            while let Some(index) =
+                open.iter().position(|open| is_awaited(open) || timeline.is_over(&open.round))
+            {
+                let Open { source, round, held_back } = open.remove(index);
+                timeline.collect(round);
+                if let Some((job, result)) = held_back {
+                    source.deliver(job.index, &result, &job.stop);
+                }
+            }
+        });
     }
 }

@@ -67,8 +67,6 @@ const SMOOTH_PARTS: [[f32; 3]; 7] = [
 
 pub struct CostModel {
     pub spread: Spread,
-    /// Primes up to here are stripped from the orders.
-    pub smooth_bound: u64,
     /// Discriminants are first taken up to here.
     pub discriminant_limit: u32,
     /// What a batch of square roots is reckoned to cost.
@@ -92,7 +90,8 @@ pub struct CostModel {
 
 impl CostModel {
     pub fn new(bits: u64, workers: usize, cubics_have_formula: bool) -> Self {
-        let workers = if bits < SPREAD_FROM_BITS { 1 } else { workers };
+        // Two workers gain most by going the way of one, and sharing out its jobs.
+        let workers = if bits < SPREAD_FROM_BITS || workers == 2 { 1 } else { workers };
         let length = bits as f32;
         let limbs = length / 51.0 + 1.0;
         let schoolbook = (limbs * limbs + 60.0) / 3500.0;
@@ -129,13 +128,11 @@ impl CostModel {
         let eighths = if by_tree && workers >= LANES { &BOUNDS_FOR_MANY[..] } else { &[8] };
         let bounds = eighths.iter().map(|times| (bound_for_one * times / 8).min(MAX_SMOOTH_BOUND));
         let (spread, costs) = Spread::fastest(workers, bounds.map(costs));
-        let Costs { bound: smooth_bound, tests_per_prime, .. } = costs;
-        let smooth_bits = log2(smooth_bound as f32);
+        let (tests_per_prime, smooth_bits) = (costs.tests_per_prime, log2(spread.bound as f32));
 
         let cornacchia = 0.6 + length / 300.0 + length * length / 2.8e6;
         Self {
             spread,
-            smooth_bound,
             discriminant_limit: ((length * length * FIRST_DISCRIMINANTS) as u32)
                 .clamp(512, 1 << 20)
                 .next_power_of_two(),
@@ -151,12 +148,6 @@ impl CostModel {
             cubics_have_formula,
             largest_plain: (20_000.0 + 3000.0 * test_microseconds.sqrt()) as u32,
         }
-    }
-
-    /// The ranges of primes that jobs strip.
-    pub fn ranges(&self) -> impl Iterator<Item = (u64, u64)> {
-        let end = |range: u64| self.smooth_bound * range / self.spread.ranges;
-        (0..self.spread.ranges).map(move |range| (end(range), end(range + 1)))
     }
 
     /// No order costs less.

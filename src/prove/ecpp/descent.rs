@@ -19,7 +19,7 @@ use super::twist::needs_point;
 use super::{Link, is_usable_cofactor};
 use crate::arith::sieve::small_primes;
 use crate::arith::{Kernel, log2, remove_factor, word};
-use crate::control::Stopped;
+use crate::control::{SPREAD_FROM_BITS, Stopped};
 use crate::prove::checkpoint::Record;
 use crate::prove::classical::{Search, Side};
 use crate::prove::jobs::{Shared, Workers};
@@ -143,33 +143,62 @@ impl<'a> Descent<'a> {
         is_first_round: bool,
         highest_price: f32,
     ) -> Result<bool, Stopped> {
-        let workers = self.workers;
         loop {
             let in_hand = self.traces.iter().map(|trace| trace.group.order_count()).sum();
             let wanted = model.orders_in_round(is_first_round, pool.price());
-            let missing = wanted.saturating_sub(in_hand);
-            let picked = workers.timed(Phase::Discriminants, || match model.spread.is_wide() {
-                // Each pass costs many messages, so one that falls a little short is not made up for.
-                true if missing <= wanted / 4 => Ok(Vec::new()),
-                true => pool.pick_all(missing as f32, highest_price),
-                // The price rises as orders are picked, and then fewer are wanted.
-                false => pool.pick(missing.min(4 + missing / 3) as f32, highest_price),
-            })?;
+            let Some(picked) = self.pick(pool, model, wanted, in_hand, highest_price)? else {
+                return Ok(false);
+            };
             if picked.is_empty() {
                 return Ok(true);
             }
-            if !self.supply.take_roots(pool.primes(), &model.spread)? {
-                return Ok(false);
-            }
-            for (Discriminant { d, curve_cost, .. }, t) in
-                self.supply.traces(picked, &model.spread)?
-            {
+            let solved = self.supply.traces(picked, &self.spread(model))?;
+            for (Discriminant { d, curve_cost, .. }, t) in solved {
                 let twist_cost =
                     if needs_point(d, Invariant::plain(d), &t) { TWIST_BY_POINT } else { 0.0 };
                 let (group, cost) = (Group::Curve { d }, curve_cost + twist_cost);
                 self.traces.push(Trace { t: t.into(), group, cost });
             }
         }
+    }
+
+    /// Discriminants for the orders that are missing, with their roots taken. `None` if one does not exist.
+    fn pick(
+        &mut self,
+        pool: &mut Pool,
+        model: &CostModel,
+        wanted: usize,
+        in_hand: usize,
+        highest_price: f32,
+    ) -> Result<Option<Vec<Discriminant>>, Stopped> {
+        let (workers, spread) = (self.workers, self.spread(model));
+        let missing = wanted.saturating_sub(in_hand);
+        let pick = |pool: &mut Pool| {
+            workers.timed(Phase::Discriminants, || match spread.is_wide() {
+                // Each pass costs many messages, so one that falls a little short is not made up for.
+                true if missing <= wanted / 4 => Ok(Vec::new()),
+                true => pool.pick_all(missing as f32, highest_price),
+                // The price rises as orders are picked, and then fewer are wanted.
+                false => pool.pick(missing.min(4 + missing / 3) as f32, highest_price),
+            })
+        };
+        let mut picked = Vec::new();
+        // The first batch of roots is sure to be needed, so the workers need not wait for the choice.
+        let first = self.supply.radicands(pool, model.spread.batch, &spread)?;
+        if !self.supply.take_roots(&first, &spread, || pick(pool).map(|more| picked = more))? {
+            return Ok(None);
+        }
+        let further = self.supply.radicands(pool, pool.roots_needed(), &spread)?;
+        Ok(self.supply.take_roots(&further, &spread, || Ok(()))?.then_some(picked))
+    }
+
+    /// How to cut the next round into jobs.
+    fn spread(&self, model: &CostModel) -> Spread {
+        model.spread.among(if self.n.bits() < SPREAD_FROM_BITS {
+            1
+        } else {
+            self.workers.present()
+        })
     }
 
     /// Turns the traces into candidates. Returns a step if n ± 1 is smooth enough to end the chain.
@@ -182,7 +211,7 @@ impl<'a> Descent<'a> {
                 if let Group::Classical(side) = group
                     && gain > side.bits_needed(n)
                     && let Some(step) =
-                        self.classical_step(side, primes_of(s, model.smooth_bound))?
+                        self.classical_step(side, primes_of(s, model.spread.bound))?
                 {
                     return Ok(Some(step));
                 }
@@ -199,10 +228,10 @@ impl<'a> Descent<'a> {
     /// Two for each trace. Part of the work is for each prime and part for each order, so the workers
     /// share out both.
     fn smooth_parts(&self, traces: &[Trace], model: &CostModel) -> Result<Vec<BigUint>, Stopped> {
-        let Spread { ranges, groups, .. } = model.spread;
+        let spread @ Spread { ranges, groups, .. } = self.spread(model);
         let groups = traces.chunks(traces.len().div_ceil(groups).max(1));
         let jobs = groups.flat_map(|group| {
-            model.ranges().map(move |range| SmoothParts {
+            spread.ranges().map(move |range| SmoothParts {
                 n: self.supply.n.clone(),
                 traces: group.iter().map(|trace| trace.t.clone()).collect(),
                 range,

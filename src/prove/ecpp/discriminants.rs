@@ -10,6 +10,7 @@
 //! from some price on.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
@@ -31,7 +32,7 @@ const MAX_FACTORS: usize = 9;
 pub(super) struct Discriminant {
     /// The discriminant is −d.
     pub d: u32,
-    /// Indices into [`Pool::primes`], the largest first.
+    /// Indices into [`Pool::primes()`], the largest first.
     pub factors: Factors,
     /// What its curve would cost to build.
     pub curve_cost: f32,
@@ -84,11 +85,11 @@ impl<'a> Squares<'a> {
         Self { n, waiting: first.collect(), examined: 4 }
     }
 
-    fn next_batch(&mut self, stop: &Stop) -> Result<[i32; LANES], Stopped> {
-        let mut batch = [0; LANES];
-        let mut missing = NEGATIVE_PRIMES;
+    fn next_batch(&mut self, size: usize, stop: &Stop) -> Result<Vec<i32>, Stopped> {
+        let mut batch = vec![0; size];
+        let mut missing = NEGATIVE_PRIMES * size / LANES;
         for (index, slot) in batch.iter_mut().enumerate() {
-            *slot = self.next(index + missing == LANES, stop)?;
+            *slot = self.next(index + missing == size, stop)?;
             missing = missing.saturating_sub((*slot < 0).into());
         }
         Ok(batch)
@@ -122,9 +123,9 @@ pub(super) struct Pool<'a> {
     class_numbers: Arc<Vec<u16>>,
     limit: u32,
     squares: Squares<'a>,
-    /// The signed primes whose roots are taken, and then those of the next batch.
+    /// The signed primes whose roots are taken, and then those of some more batches.
     primes: Vec<i32>,
-    /// Their indices, by size.
+    /// The indices of those that are taken or on offer, by size.
     by_size: Vec<usize>,
     taken: usize,
     /// The untried products of the primes that are taken, cheapest last.
@@ -157,9 +158,18 @@ impl<'a> Pool<'a> {
         })
     }
 
-    /// The signed primes whose roots the discriminants picked so far may need.
-    pub fn primes(&self) -> &[i32] {
-        &self.primes[..self.taken]
+    /// How many roots the discriminants picked so far may need.
+    pub fn roots_needed(&self) -> usize {
+        self.taken
+    }
+
+    /// The first signed primes, whether their roots are needed yet or not.
+    pub fn primes(&mut self, count: usize) -> Result<&[i32], Stopped> {
+        while self.primes.len() < count {
+            let batch = self.squares.next_batch(self.model.spread.batch, self.workers.stop())?;
+            self.primes.extend(batch);
+        }
+        Ok(&self.primes[..count])
     }
 
     /// What an order costs by now.
@@ -189,7 +199,7 @@ impl<'a> Pool<'a> {
                 }
                 let offer = self.offer.take().unwrap_or_default();
                 self.add(offer);
-                self.taken = self.primes.len();
+                self.taken = self.on_offer().end;
             } else if self.limit < MAX_DISCRIMINANT && self.larger_discriminants_pay() {
                 self.enlarge()?;
             } else {
@@ -216,14 +226,17 @@ impl<'a> Pool<'a> {
         }
     }
 
+    /// The indices of the next batch of primes.
+    fn on_offer(&self) -> Range<usize> {
+        self.taken..self.taken + self.model.spread.batch
+    }
+
     fn next_batch_pays(&mut self) -> Result<bool, Stopped> {
-        while self.primes.len() < self.taken + self.model.spread.batch {
-            self.primes.extend(self.squares.next_batch(self.workers.stop())?);
-        }
         if self.offer.is_none() {
-            self.by_size.extend(self.by_size.len()..self.primes.len());
+            self.primes(self.on_offer().end)?;
+            self.by_size.extend(self.by_size.len()..self.on_offer().end);
             self.by_size.sort_by_key(|&index| self.primes[index].unsigned_abs());
-            self.offer = Some(self.products(self.taken..self.primes.len(), 0));
+            self.offer = Some(self.products(self.on_offer(), 0));
         }
         let cheaper = self.offer.iter().flatten().rev().take_while(|d| d.price < self.price);
         let saving: f32 = cheaper.map(|d| d.orders * (self.price - d.price)).sum();
@@ -232,7 +245,7 @@ impl<'a> Pool<'a> {
 
     fn larger_discriminants_pay(&self) -> bool {
         let is_beyond = |p: &i32| p.unsigned_abs() > self.limit;
-        self.primes[self.taken..].iter().any(is_beyond)
+        self.primes[self.on_offer()].iter().any(is_beyond)
             || self.model.best_price_beyond(self.limit) < self.price
     }
 
@@ -251,7 +264,7 @@ impl<'a> Pool<'a> {
     }
 
     /// The discriminants above a size whose last prime has one of these indices, cheapest last.
-    fn products(&self, last: std::ops::Range<usize>, above: u32) -> Vec<Discriminant> {
+    fn products(&self, last: Range<usize>, above: u32) -> Vec<Discriminant> {
         let mut found = Vec::new();
         for index in last {
             self.multiply(Discriminant::default(), 1, index, above, &mut found);

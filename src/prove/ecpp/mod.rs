@@ -87,7 +87,7 @@ impl Link {
 #[cfg(feature = "bench")]
 pub(super) fn make_tables(bits: u64, workers: usize) {
     let (model, never) = (cost::CostModel::new(bits, workers, true), &crate::control::Stop::NEVER);
-    for range in model.ranges() {
+    for range in model.spread.ranges() {
         let _ = crate::arith::shared_primes(&[BigUint::from(u128::MAX) << 100_000], range, never);
     }
     let limit = ((bits * bits / 20).next_power_of_two() as u32).min(MAX_DISCRIMINANT);

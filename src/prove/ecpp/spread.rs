@@ -13,9 +13,6 @@ const NARROWEST_RANGE: u64 = 1 << 16;
 /// The square roots of a step, and the orders that it strips, over the tests that it takes.
 const ROOTS_PER_TEST: f32 = 0.6;
 const ORDERS_PER_TEST: f32 = 2.0;
-/// With fewer tests for a prime, a second batch of roots is mostly wasted, and a second worker has curves
-/// to build instead.
-const TWO_BATCHES_FROM: f32 = 45.0;
 /// A round tests no more cofactors than should hold this many primes.
 const MOST_PRIMES: f32 = 2.5;
 /// How often a step pays for the product of the primes: in each round, and a share of making it.
@@ -45,7 +42,8 @@ pub struct Spread {
     /// What a batch costs, and what the tests of a step do, idle workers included.
     pub batch_cost: f32,
     pub cost_of_tests: f32,
-    /// A job strips one range of primes from one group of orders.
+    /// Primes up to here are stripped. A job strips one range of them from one group of orders.
+    pub bound: u64,
     pub ranges: u64,
     pub groups: usize,
 }
@@ -60,17 +58,15 @@ impl Spread {
             shapes
                 .map(move |(numbers, ranges)| (Self::new(workers, numbers, ranges, &costs), costs))
         });
-        let choices = choices.filter(|(spread, _)| workers > 2 || spread.numbers_per_job == LANES);
+        let choices = choices.filter(|(spread, _)| workers > 1 || spread.numbers_per_job == LANES);
         let cost = |(spread, costs): &(Self, Costs)| spread.cost_of_a_bit(costs);
         choices.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("there is a bound")
     }
 
     fn new(workers: usize, numbers_per_job: usize, ranges: u64, costs: &Costs) -> Self {
-        let needs_few_roots = workers == 2 && costs.tests_per_prime < TWO_BATCHES_FROM;
-        let takers = if needs_few_roots { 1 } else { workers };
-        let batch = (takers * numbers_per_job / LANES).max(1) * LANES;
+        let batch = (workers * numbers_per_job).max(LANES);
         let test = if numbers_per_job == 1 { costs.lone_test } else { 1.0 };
-        let batch_cost = (takers * numbers_per_job) as f32 * test;
+        let batch_cost = (workers * numbers_per_job) as f32 * test;
         // Half of the last batch is for nothing. On one worker that is in the other figures.
         let tests = costs.tests_per_prime + (batch - LANES) as f32 / 2.0;
         let cost_of_tests = if workers == 1 { tests } else { (tests * test).max(batch_cost) };
@@ -83,9 +79,24 @@ impl Spread {
             most_tests,
             batch_cost,
             cost_of_tests,
+            bound: costs.bound,
             ranges,
             groups,
         }
+    }
+
+    /// The same work, in jobs for two where it was planned for one and a second worker is present.
+    pub fn among(self, present: usize) -> Self {
+        match (self.workers, present) {
+            (1, 2..) => Self { workers: 2, ranges: 2, ..self },
+            _ => self,
+        }
+    }
+
+    /// The ranges of primes that jobs strip.
+    pub fn ranges(self) -> impl Iterator<Item = (u64, u64)> {
+        let end = move |range: u64| self.bound * range / self.ranges;
+        (0..self.ranges).map(move |range| (end(range), end(range + 1)))
     }
 
     /// Up to a factor.
@@ -113,7 +124,7 @@ mod tests {
     fn many_workers_take_one_number_each_and_a_higher_bound() {
         let [one, few, many] = [1, 4, 20_000].map(|workers| CostModel::new(2048, workers, true));
         assert_eq!([&one, &few, &many].map(|model| model.spread.numbers_per_job), [8, 8, 1]);
-        assert!(many.smooth_bound > one.smooth_bound);
+        assert!(many.spread.bound > one.spread.bound);
         assert!(many.least_score(0.5) > one.least_score(0.5));
     }
 

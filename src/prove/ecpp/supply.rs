@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::discriminants::Discriminant;
+use super::discriminants::{Discriminant, Pool};
 use super::orders::{Cornacchia, Corrections, Radicals};
 use super::spread::Spread;
 use crate::arith::{Kernel, LANES, NearRoot, SqrtModulus, floor_sqrt};
@@ -36,12 +36,29 @@ impl<'a> Supply<'a> {
         }
     }
 
-    /// Takes the roots of those primes that have none yet. Fails if one does not exist.
-    pub fn take_roots(&mut self, primes: &[i32], spread: &Spread) -> Result<bool, Stopped> {
+    /// The next primes to take roots of, if so many are needed. They make a job for every worker, since
+    /// roots that are not needed yet cost nothing then.
+    pub fn radicands(
+        &self,
+        pool: &mut Pool,
+        needed: usize,
+        spread: &Spread,
+    ) -> Result<Vec<i32>, Stopped> {
+        let (known, for_all) = (self.roots.len(), spread.workers * spread.numbers_per_job);
+        let missing = needed.saturating_sub(known).next_multiple_of(for_all);
+        Ok(pool.primes(known + missing)?[known..].to_vec())
+    }
+
+    /// Takes their roots, while the caller does something else. Fails if one does not exist.
+    pub fn take_roots(
+        &mut self,
+        radicands: &[i32],
+        spread: &Spread,
+        meanwhile: impl FnOnce() -> Result<(), Stopped>,
+    ) -> Result<bool, Stopped> {
         let (n, workers) = (&self.n, self.workers);
-        let radicands = &primes[self.roots.len()..];
         if radicands.is_empty() {
-            return Ok(true);
+            return meanwhile().map(|()| true);
         }
         let mut bases = radicands.to_vec();
         // The generator is missing just when −4 is the first prime, whose root needs no power.
@@ -53,7 +70,7 @@ impl<'a> Supply<'a> {
         let lanes = if spread.workers > 1 { Kernel::active().lanes() } else { LANES };
         let batches = bases.chunks(lanes.min(spread.numbers_per_job));
         let jobs = batches.map(|batch| Radicals { n: n.clone(), radicands: batch.to_vec() });
-        let powers: Vec<_> = workers.run(n.bits(), jobs.collect())?.into_iter().flatten().collect();
+        let powers = workers.run_beside(n.bits(), jobs.collect(), meanwhile)?.concat();
         if lends_lane {
             self.modulus.set_generator(&powers[0]);
             let root = workers

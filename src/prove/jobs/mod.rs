@@ -7,6 +7,8 @@ mod tests;
 #[cfg(feature = "messages")]
 pub(crate) mod wire;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use super::{Phase, Timings};
@@ -51,9 +53,11 @@ impl<T: Send + 'static + serde::Serialize + serde::de::DeserializeOwned> Message
 pub(crate) struct Workers {
     pub control: Control,
     pub timings: Option<Timings>,
+    /// How many jobs aside are not over.
+    away: Arc<AtomicUsize>,
     /// Other processes, which take the jobs in place of threads.
     #[cfg(feature = "messages")]
-    pub ranks: Option<std::sync::Arc<dyn wire::Ranks>>,
+    pub ranks: Option<Arc<dyn wire::Ranks>>,
 }
 
 impl Workers {
@@ -62,6 +66,12 @@ impl Workers {
         let mut control = Control::new().threads(1);
         control.stop = stop.clone();
         Self { control, ..Self::default() }
+    }
+
+    /// These ranks, for a job that is sent whole.
+    #[cfg(feature = "mpi")]
+    pub fn on_ranks(ranks: Arc<dyn wire::Ranks>, stop: &Stop) -> Self {
+        Self { ranks: Some(ranks), ..Self::alone(stop) }
     }
 
     /// For jobs inside a phase that is being timed.
@@ -77,22 +87,26 @@ impl Workers {
         self.control.thread_count()
     }
 
-    /// How many workers build and check curves while the descent goes on. Their share falls as they
-    /// grow many, since the descent gains less from each of its own.
+    /// How many workers build and check curves while the descent goes on. Too few do little harm: all
+    /// work off what is left at the end.
     pub(super) fn finishing(&self) -> usize {
         match self.count() {
             1 => 0,
-            count => (count / 5).min(count.isqrt() * 5 / 4).max(1),
+            count => (count / 8).min(2 * count.isqrt()).max(1),
         }
     }
 
-    /// How many workers the descent counts on. One of two is too much to set aside, and when it is away
-    /// the other does both halves of a round without a gap.
+    /// How many workers the descent counts on.
     pub(super) fn descending(&self) -> usize {
-        match self.count() {
-            2 => 2,
-            count => count - self.finishing(),
-        }
+        self.count() - self.finishing()
+    }
+
+    /// How many workers have no job aside just now. That depends on who is quickest, so it may decide how
+    /// work is cut into jobs, but never what comes of it.
+    pub(super) fn present(&self) -> usize {
+        #[cfg(feature = "bench")]
+        self.ranks.iter().for_each(|ranks| ranks.catch_up(None));
+        self.count().saturating_sub(self.away.load(Ordering::Relaxed)).max(1)
     }
 
     pub fn stop(&self) -> &Stop {
@@ -114,8 +128,7 @@ impl Workers {
         is_sought: fn(&J::Output) -> bool,
     ) -> Result<Vec<J::Output>, Stopped> {
         self.timed(J::PHASE, || {
-            let has_others = self.is_remote() || (self.count() > 1 && jobs.len() > 1);
-            if bits >= SPREAD_FROM_BITS && has_others {
+            if self.is_worth_spreading(bits, &jobs) {
                 return Round::start(self, jobs, is_sought).finish();
             }
             let mut results = Vec::new();
@@ -129,12 +142,25 @@ impl Workers {
         })
     }
 
-    fn is_remote(&self) -> bool {
-        #[cfg(feature = "messages")]
-        if self.ranks.is_some() {
-            return true;
+    /// [`run`](Self::run), while the caller does something else.
+    pub(super) fn run_beside<J: Job>(
+        &self,
+        bits: u64,
+        jobs: Vec<J>,
+        meanwhile: impl FnOnce() -> Result<(), Stopped>,
+    ) -> Result<Vec<J::Output>, Stopped> {
+        if !self.is_worth_spreading(bits, &jobs) {
+            meanwhile()?;
+            return self.run(bits, jobs);
         }
-        false
+        let round = Round::start(self, jobs, |_| false);
+        meanwhile()?;
+        self.timed(J::PHASE, || round.finish())
+    }
+
+    /// What only one worker could be at is done by the caller, who would have to wait for it anyway.
+    fn is_worth_spreading<J>(&self, bits: u64, jobs: &[J]) -> bool {
+        bits >= SPREAD_FROM_BITS && jobs.len() > 1 && self.present() > 1
     }
 
     pub(super) fn timed<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {

@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::{Job, Workers};
@@ -13,7 +14,8 @@ use crate::control::{Cancel, Stop, Stopped, threads};
 /// Dropping it withdraws its jobs, and waits for those that have started to notice.
 pub(crate) struct Round<J: Job> {
     board: Arc<Board<J>>,
-    is_remote: bool,
+    #[cfg(feature = "messages")]
+    ranks: Option<Arc<dyn super::wire::Ranks>>,
 }
 
 /// Is told of each result as it comes, on any thread, and answers whether the later jobs are needless.
@@ -33,6 +35,23 @@ struct State<J: Job> {
     running: BTreeMap<usize, Cancel>,
     /// As long as the jobs that are still wanted.
     outcomes: Vec<Option<Outcome<J>>>,
+    absence: Option<Absence>,
+}
+
+/// Counts a worker as away for as long as it lasts.
+struct Absence(Arc<AtomicUsize>);
+
+impl Absence {
+    fn among(workers: &Workers) -> Self {
+        workers.away.fetch_add(1, Ordering::Relaxed);
+        Self(Arc::clone(&workers.away))
+    }
+}
+
+impl Drop for Absence {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, Ordering::Relaxed);
+    }
 }
 
 impl<J: Job> Round<J> {
@@ -60,43 +79,58 @@ impl<J: Job> Round<J> {
             waiting: jobs.into_iter().enumerate().collect(),
             running: BTreeMap::new(),
             outcomes: (0..count).map(|_| None).collect(),
+            absence: is_aside.then(|| Absence::among(workers)),
         });
         let stop = workers.stop().clone();
         let board = Arc::new(Board { state, settled: Condvar::new(), stop, watcher });
         #[cfg(feature = "messages")]
         if let Some(ranks) = &workers.ranks {
             ranks.post(board.clone(), is_aside);
-            return Self { board, is_remote: true };
+            return Self { board, ranks: Some(Arc::clone(ranks)) };
         }
         let helpers = count.saturating_sub(usize::from(!is_aside));
         let for_helpers = Arc::clone(&board);
         threads::offer(workers.count(), helpers, move || for_helpers.work());
-        Self { board, is_remote: false }
+        Self {
+            board,
+            #[cfg(feature = "messages")]
+            ranks: None,
+        }
     }
 
     /// Whether [`finish`](Self::finish) would return at once.
     pub fn is_done(&self) -> bool {
+        #[cfg(feature = "bench")]
+        self.ranks.iter().for_each(|ranks| ranks.catch_up(None));
         self.board.state().is_settled()
     }
 
     /// Does the jobs that nobody has started, if they are for this process.
     pub fn help(&self) {
-        if !self.is_remote {
-            self.board.work();
+        #[cfg(feature = "messages")]
+        if self.ranks.is_some() {
+            return;
         }
+        self.board.work();
     }
 
     pub fn finish(self) -> Result<Vec<J::Output>, Stopped> {
         self.help();
-        let outcomes = std::mem::take(&mut self.board.wait().outcomes).into_iter().flatten();
+        let outcomes = std::mem::take(&mut self.wait().outcomes).into_iter().flatten();
         outcomes.map(|outcome| outcome.unwrap_or_else(|panic| resume_unwind(panic))).collect()
+    }
+
+    fn wait(&self) -> MutexGuard<'_, State<J>> {
+        #[cfg(feature = "bench")]
+        self.ranks.iter().for_each(|ranks| ranks.catch_up(Some(&*self.board)));
+        self.board.wait()
     }
 }
 
 impl<J: Job> Drop for Round<J> {
     fn drop(&mut self) {
         self.board.state().withdraw_from(0);
-        drop(self.board.wait());
+        self.wait().absence = None;
     }
 }
 
@@ -130,6 +164,7 @@ impl<J: Job> Board<J> {
             state.withdraw_from(index + 1);
         }
         if state.is_settled() {
+            state.absence = None;
             self.settled.notify_all();
         }
     }

@@ -27,6 +27,10 @@ pub(crate) trait Ranks: Send + Sync {
     /// Sees to it that every job is taken and its result delivered. Nobody waits yet for one that is
     /// done aside.
     fn post(&self, jobs: Arc<dyn Source>, is_aside: bool);
+
+    /// Tells a simulation that rank 0 is about to look for results, or to wait for those of one round.
+    #[cfg(feature = "bench")]
+    fn catch_up(&self, _awaited: Option<&dyn Source>) {}
 }
 
 /// The jobs of a round, whatever their type.
