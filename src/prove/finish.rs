@@ -22,8 +22,8 @@ const LONG_GROUP_FOR_ONE: usize = 16;
 const LONG_FROM_BITS: u64 = 8192;
 /// A step gains about so many bits.
 const BITS_PER_STEP: u64 = 32;
-/// The work of the curves and checks of a proof, over that of its descent.
-const FINISHING_OVER_DESCENT: f64 = 0.45;
+/// The curves and checks of a proof rarely take more than this share of its descent's work.
+const FINISHING_OVER_DESCENT: f64 = 0.6;
 
 pub(super) struct Finisher<'a> {
     workers: &'a Workers,
@@ -174,8 +174,8 @@ impl<'a> Finisher<'a> {
     /// How many steps from n on make a job. The rest of the descent should outlast a full batch.
     fn group_size(&self, n: &BigUint) -> usize {
         match (n.bits() / BITS_PER_STEP) as usize / self.workers.count() {
-            24.. => LANES,
-            4..24 => LANES / 2,
+            8.. => LANES,
+            3..8 => LANES / 2,
             _ => 1,
         }
     }

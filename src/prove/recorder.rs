@@ -88,6 +88,8 @@ impl<T: Timeline> Recorder<T> {
     /// and its check. That is `None` if a descent would back up.
     pub fn step(self: &Arc<Self>, n: &BigUint) -> Option<(BigUint, impl FnOnce() + use<T>)> {
         const NO_LIMIT: &str = "nothing stops it";
+        // The numbers of earlier steps would only fill the memory of this one machine.
+        self.off_the_clock(|tape| tape.held.fill_with(Default::default));
         let prover = self.prover();
         let outcome = Descent::new(&prover, n, &HashSet::new(), false).run(true).expect(NO_LIMIT);
         let Outcome::Found(record) = outcome else { return None };

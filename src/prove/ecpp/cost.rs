@@ -19,6 +19,12 @@ use crate::control::SPREAD_FROM_BITS;
 /// From this length, a remainder tree finds smooth parts faster than a matrix product does.
 pub const TREE_FROM_BITS: u64 = 1100;
 const MAX_SMOOTH_BOUND: u64 = 1 << 32;
+/// The more orders a job strips, the longer its transforms, and the more each prime costs. In microseconds:
+/// a unit of B for a few orders, and what each bit of an order adds to that.
+const FOLD_IN_CACHE: f32 = 0.0006;
+const CROWDING: f32 = 2.1e-10;
+/// Below this length one worker's rounds have so few orders that a mean cost will do.
+const CROWDED_FROM_BITS: u64 = 16_384;
 /// Many workers choose among these multiples of one worker's bound, in eighths.
 const BOUNDS_FOR_MANY: [u64; 8] = [1, 2, 4, 8, 16, 32, 64, 128];
 
@@ -108,9 +114,12 @@ impl CostModel {
         } else {
             ((length * length * MATRIX_BOUND) as u64).max(1 << 10)
         };
+        let is_crowded = by_tree && (workers > 1 || bits >= CROWDED_FROM_BITS);
         let costs = |bound: u64| {
             let smooth_bits = log2(bound as f32);
+            let crowding = if is_crowded { bound as f32 * length * CROWDING } else { 0.0 };
             let (shared_stripping, stripping) = if by_tree {
+                let fold = if is_crowded { FOLD_IN_CACHE } else { fold };
                 (fold * bound as f32, length * (log2(length) - 7.0) / 210.0)
             } else {
                 let primes = 1.55 * bound as f32 / smooth_bits;
@@ -122,7 +131,8 @@ impl CostModel {
                 tests_per_prime: length / (1.781 * smooth_bits),
                 shared_stripping: shared_stripping / test_microseconds,
                 stripping: stripping / test_microseconds,
-                lone_test: (1.0 + 6000.0 / length).min(3.0),
+                crowding: crowding / test_microseconds,
+                lone_test: (1.3 + 5000.0 / length).min(3.0),
             }
         };
         let eighths = if by_tree && workers >= LANES { &BOUNDS_FOR_MANY[..] } else { &[8] };
@@ -130,7 +140,6 @@ impl CostModel {
         let (spread, costs) = Spread::fastest(workers, bounds.map(costs));
         let (tests_per_prime, smooth_bits) = (costs.tests_per_prime, log2(spread.bound as f32));
 
-        let cornacchia = 0.6 + length / 300.0 + length * length / 2.8e6;
         Self {
             spread,
             discriminant_limit: ((length * length * FIRST_DISCRIMINANTS) as u32)
@@ -140,9 +149,9 @@ impl CostModel {
             cost_per_bit: STEP_COST * (spread.cost_of_tests + CURVE_CHECK) / smooth_bits,
             tests_per_prime,
             smooth_bits,
-            stripping: costs.stripping * spread.ranges as f32,
+            stripping: costs.stripping * spread.ranges as f32 + costs.crowding,
             shared_stripping: costs.shared_stripping * spread.groups as f32,
-            cornacchia: cornacchia / test_microseconds,
+            cornacchia: cornacchia_microseconds(bits) / test_microseconds,
             test_microseconds,
             term_cost: if transforms < schoolbook { 0.15 } else { 1.0 },
             cubics_have_formula,
@@ -258,6 +267,12 @@ impl CostModel {
         let product_microseconds = 0.3 + (0.0009 * limbs).min(0.075) * limbs;
         (250.0 + 110.0 * h + 0.5 * h * h) * product_microseconds / self.test_microseconds
     }
+}
+
+/// One try of Cornacchia's algorithm.
+pub fn cornacchia_microseconds(bits: u64) -> f32 {
+    let length = bits as f32;
+    0.6 + length / 300.0 + length * length / 2.8e6
 }
 
 /// How well the next step will be supplied with cheap discriminants, from about −1 to 1: the smallest

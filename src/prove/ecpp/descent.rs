@@ -145,7 +145,7 @@ impl<'a> Descent<'a> {
     ) -> Result<bool, Stopped> {
         loop {
             let in_hand = self.traces.iter().map(|trace| trace.group.order_count()).sum();
-            let wanted = model.orders_in_round(is_first_round, pool.price());
+            let wanted = |price| model.orders_in_round(is_first_round, price);
             let Some(picked) = self.pick(pool, model, wanted, in_hand, highest_price)? else {
                 return Ok(false);
             };
@@ -167,17 +167,18 @@ impl<'a> Descent<'a> {
         &mut self,
         pool: &mut Pool,
         model: &CostModel,
-        wanted: usize,
+        wanted: impl Fn(f32) -> usize,
         in_hand: usize,
         highest_price: f32,
     ) -> Result<Option<Vec<Discriminant>>, Stopped> {
         let (workers, spread) = (self.workers, self.spread(model));
-        let missing = wanted.saturating_sub(in_hand);
+        let missing_at = |price| wanted(price).saturating_sub(in_hand);
+        let missing = missing_at(pool.price());
         let pick = |pool: &mut Pool| {
             workers.timed(Phase::Discriminants, || match spread.is_wide() {
                 // Each pass costs many messages, so one that falls a little short is not made up for.
-                true if missing <= wanted / 4 => Ok(Vec::new()),
-                true => pool.pick_all(missing as f32, highest_price),
+                true if missing <= in_hand / 3 => Ok(Vec::new()),
+                true => pool.pick_all(|price| missing_at(price) as f32, highest_price),
                 // The price rises as orders are picked, and then fewer are wanted.
                 false => pool.pick(missing.min(4 + missing / 3) as f32, highest_price),
             })
@@ -229,21 +230,19 @@ impl<'a> Descent<'a> {
     /// share out both.
     fn smooth_parts(&self, traces: &[Trace], model: &CostModel) -> Result<Vec<BigUint>, Stopped> {
         let spread @ Spread { ranges, groups, .. } = self.spread(model);
-        let groups = traces.chunks(traces.len().div_ceil(groups).max(1));
-        let jobs = groups.flat_map(|group| {
+        let size = traces.len().div_ceil(groups).max(1);
+        let jobs = traces.chunks(size).flat_map(|group| {
             spread.ranges().map(move |range| SmoothParts {
                 n: self.supply.n.clone(),
                 traces: group.iter().map(|trace| trace.t.clone()).collect(),
                 range,
             })
         });
-        let mut results = self.workers.run(self.n.bits(), jobs.collect())?.into_iter();
-        let mut all_parts = Vec::new();
-        while let Some(mut parts) = results.next() {
-            for more in results.by_ref().take(ranges as usize - 1) {
-                parts.iter_mut().zip(more).for_each(|(part, more)| *part *= more);
-            }
-            all_parts.extend(parts);
+        let results = self.workers.run(self.n.bits(), jobs.collect())?;
+        let mut all_parts = vec![BigUint::one(); 2 * traces.len()];
+        for (parts, results) in all_parts.chunks_mut(2 * size).zip(results.chunks(ranges as usize))
+        {
+            results.iter().flatten().for_each(|(index, part)| parts[*index] *= part);
         }
         Ok(all_parts)
     }

@@ -25,6 +25,8 @@ use crate::prove::jobs::Workers;
 
 /// Of each [`LANES`] signed primes, at least so many are negative.
 const NEGATIVE_PRIMES: usize = 2;
+/// The orders that the rest of a step takes, over those that its round still lacks.
+const USEFUL_OVER_WANTED: f32 = 1.5;
 /// No number up to `MAX_DISCRIMINANT` has more prime factors.
 const MAX_FACTORS: usize = 9;
 
@@ -185,45 +187,71 @@ impl<'a> Pool<'a> {
         highest_price: f32,
     ) -> Result<Vec<Discriminant>, Stopped> {
         let mut picked = Vec::new();
-        while orders > 0.0 && self.price < highest_price {
-            if let Some(cheapest) = self.untried.pop_if(|cheapest| cheapest.price <= self.price) {
-                orders -= cheapest.orders;
-                picked.push(cheapest);
-                continue;
-            }
-            self.workers.stop().check()?;
-            if self.next_batch_pays()? {
-                // Orders in hand may make the roots needless.
-                if !picked.is_empty() {
-                    break;
-                }
-                let offer = self.offer.take().unwrap_or_default();
-                self.add(offer);
-                self.taken = self.on_offer().end;
-            } else if self.limit < MAX_DISCRIMINANT && self.larger_discriminants_pay() {
-                self.enlarge()?;
+        while self.price < highest_price {
+            orders = self.take_cheap(orders, &mut picked);
+            if orders <= 0.0 {
+                break;
+            } else if !self.next_batch_pays(f32::INFINITY)? {
+                self.ask_more()?;
+            } else if picked.is_empty() {
+                self.take_next_batch()?;
             } else {
-                self.price *= 1.15;
+                // Orders in hand may make the roots needless.
+                break;
             }
         }
         Ok(picked)
     }
 
-    /// The same, however many batches of roots that takes.
+    /// The same, however many batches of roots that takes, for as many orders as are `missing` at the price
+    /// that it comes to.
     pub fn pick_all(
         &mut self,
-        mut orders: f32,
+        missing: impl Fn(f32) -> f32,
         highest_price: f32,
     ) -> Result<Vec<Discriminant>, Stopped> {
-        let mut picked = Vec::new();
-        loop {
-            let more = self.pick(orders, highest_price)?;
-            if more.is_empty() {
-                return Ok(picked);
+        let (mut picked, mut orders) = (Vec::new(), 0.0);
+        while self.price < highest_price {
+            let wanted = missing(self.price) - orders;
+            if wanted <= 0.0 {
+                break;
             }
-            orders -= more.iter().map(|discriminant| discriminant.orders).sum::<f32>();
-            picked.extend(more);
+            let before = picked.len();
+            orders += wanted - self.take_cheap(wanted, &mut picked);
+            if picked.len() == before {
+                // So large a batch offers more than a step can use. The first is taken in any case.
+                let useful = USEFUL_OVER_WANTED * wanted;
+                let may_pay =
+                    useful * (self.price - self.model.least_price()) > self.model.root_batch_cost;
+                if self.taken == 0 || (may_pay && self.next_batch_pays(useful)?) {
+                    self.take_next_batch()?;
+                } else {
+                    self.ask_more()?;
+                }
+            }
         }
+        Ok(picked)
+    }
+
+    /// Picks what is to be had for today's price, and tells how many orders are still missing.
+    fn take_cheap(&mut self, mut orders: f32, picked: &mut Vec<Discriminant>) -> f32 {
+        while orders > 0.0
+            && let Some(cheapest) = self.untried.pop_if(|cheapest| cheapest.price <= self.price)
+        {
+            orders -= cheapest.orders;
+            picked.push(cheapest);
+        }
+        orders
+    }
+
+    /// Takes larger discriminants, or else pays more.
+    fn ask_more(&mut self) -> Result<(), Stopped> {
+        self.workers.stop().check()?;
+        if self.limit < MAX_DISCRIMINANT && self.larger_discriminants_pay()? {
+            return self.enlarge();
+        }
+        self.price *= 1.15;
+        Ok(())
     }
 
     /// The indices of the next batch of primes.
@@ -231,22 +259,38 @@ impl<'a> Pool<'a> {
         self.taken..self.taken + self.model.spread.batch
     }
 
-    fn next_batch_pays(&mut self) -> Result<bool, Stopped> {
+    fn offer(&mut self) -> Result<&mut Vec<Discriminant>, Stopped> {
         if self.offer.is_none() {
             self.primes(self.on_offer().end)?;
             self.by_size.extend(self.by_size.len()..self.on_offer().end);
             self.by_size.sort_by_key(|&index| self.primes[index].unsigned_abs());
             self.offer = Some(self.products(self.on_offer(), 0));
         }
-        let cheaper = self.offer.iter().flatten().rev().take_while(|d| d.price < self.price);
-        let saving: f32 = cheaper.map(|d| d.orders * (self.price - d.price)).sum();
+        Ok(self.offer.get_or_insert_default())
+    }
+
+    /// If no more than so many of its orders are used.
+    fn next_batch_pays(&mut self, mut useful: f32) -> Result<bool, Stopped> {
+        let (price, mut saving) = (self.price, 0.0);
+        for cheaper in self.offer()?.iter().rev().take_while(|d| d.price < price) {
+            saving += cheaper.orders.min(useful) * (price - cheaper.price);
+            useful = (useful - cheaper.orders).max(0.0);
+        }
         Ok(saving > self.model.root_batch_cost)
     }
 
-    fn larger_discriminants_pay(&self) -> bool {
-        let is_beyond = |p: &i32| p.unsigned_abs() > self.limit;
-        self.primes[self.on_offer()].iter().any(is_beyond)
-            || self.model.best_price_beyond(self.limit) < self.price
+    fn take_next_batch(&mut self) -> Result<(), Stopped> {
+        self.workers.stop().check()?;
+        let offer = std::mem::take(self.offer()?);
+        self.add(offer);
+        (self.taken, self.offer) = (self.on_offer().end, None);
+        Ok(())
+    }
+
+    fn larger_discriminants_pay(&mut self) -> Result<bool, Stopped> {
+        let (limit, next) = (self.limit, self.on_offer());
+        let is_beyond = self.primes(next.end)?[next].iter().any(|p| p.unsigned_abs() > limit);
+        Ok(is_beyond || self.model.best_price_beyond(limit) < self.price)
     }
 
     fn enlarge(&mut self) -> Result<(), Stopped> {

@@ -150,17 +150,19 @@ pub(in crate::prove) struct SmoothParts {
 }
 
 impl Job for SmoothParts {
-    /// One for each of the [`orders`] of each trace.
-    type Output = Vec<BigUint>;
+    /// Those that are not 1, each after its index among the [`orders`] of all traces.
+    type Output = Vec<(usize, BigUint)>;
     const PHASE: Phase = Phase::SmoothParts;
 
     fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
         let orders: Vec<_> = self.traces.iter().flat_map(|t| orders(&self.n, t)).collect();
-        if self.n.bits() < TREE_FROM_BITS {
-            return Ok(self.by_matrix(&orders));
-        }
-        let primes = shared_primes(&orders, self.range, stop)?;
-        Ok(orders.iter().zip(primes).map(|(order, primes)| with_powers(order, primes)).collect())
+        let parts = if self.n.bits() < TREE_FROM_BITS {
+            self.by_matrix(&orders)
+        } else {
+            let primes = shared_primes(&orders, self.range, stop)?;
+            orders.iter().zip(primes).map(|(order, primes)| with_powers(order, primes)).collect()
+        };
+        Ok(parts.into_iter().enumerate().filter(|(_, part)| !part.is_one()).collect())
     }
 
     #[cfg(feature = "messages")]

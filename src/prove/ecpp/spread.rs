@@ -26,6 +26,8 @@ pub struct Costs {
     /// The part of a round's stripping that its orders share, and that for each order.
     pub shared_stripping: f32,
     pub stripping: f32,
+    /// What each order adds to the shared part.
+    pub crowding: f32,
     /// A test that has the lanes to itself.
     pub lone_test: f32,
 }
@@ -106,7 +108,8 @@ impl Spread {
             * costs.tests_per_prime.max(self.batch.min(self.most_tests) as f32 / 2.0);
         let one_job = SHARED_STRIPPINGS * costs.shared_stripping / self.ranges as f32
             + costs.stripping * orders / self.groups as f32;
-        let step = self.cost_of_tests + roots + one_job * self.workers as f32;
+        let step =
+            self.cost_of_tests + roots + one_job * self.workers as f32 + costs.crowding * orders;
         step / rough_log2(costs.bound as f32)
     }
 

@@ -2,6 +2,7 @@
 
 use num_bigint::BigUint;
 
+use super::cost::cornacchia_microseconds;
 use super::discriminants::{Discriminant, Pool};
 use super::orders::{Cornacchia, Corrections, Radicals};
 use super::spread::Spread;
@@ -10,8 +11,7 @@ use crate::control::Stopped;
 use crate::prove::Phase;
 use crate::prove::jobs::{Shared, Workers};
 
-/// Fewer are not worth a job.
-const FEWEST_DISCRIMINANTS: usize = 16;
+const LARGEST_PRIMES_IN_JOB: u32 = 16;
 
 pub(super) struct Supply<'a> {
     pub n: Shared,
@@ -115,10 +115,14 @@ impl<'a> Supply<'a> {
         spread: &Spread,
     ) -> Result<Vec<(Discriminant, BigUint)>, Stopped> {
         if spread.is_wide() {
-            // Those with the same largest prime need few roots between them.
-            discriminants.sort_by_cached_key(|discriminant| discriminant.factors[0]);
+            // Those with one of a few largest primes, and of a few next ones, need few roots between them.
+            discriminants.sort_by_cached_key(|Discriminant { factors, .. }| {
+                (factors[0] / LARGEST_PRIMES_IN_JOB, factors.get(1).copied().unwrap_or(0))
+            });
         }
-        let size = discriminants.len().div_ceil(spread.workers).max(FEWEST_DISCRIMINANTS);
+        let work = discriminants.len() as f32 * cornacchia_microseconds(self.n.bits());
+        let worth = (work / self.workers.shortest_job_microseconds()) as usize;
+        let size = discriminants.len().div_ceil(worth.clamp(1, spread.workers));
         let jobs = discriminants.chunks(size).map(|share| self.norm_equations(share));
         let solved = self.workers.run(self.n.bits(), jobs.collect())?;
         let shares = discriminants.chunks(size).zip(solved);

@@ -158,6 +158,15 @@ impl Workers {
         self.timed(J::PHASE, || round.finish())
     }
 
+    /// A shorter job takes longer to hand over than to do.
+    pub(super) fn shortest_job_microseconds(&self) -> f32 {
+        #[cfg(feature = "messages")]
+        if self.ranks.is_some() {
+            return 2000.0;
+        }
+        50.0
+    }
+
     /// What only one worker could be at is done by the caller, who would have to wait for it anyway.
     fn is_worth_spreading<J>(&self, bits: u64, jobs: &[J]) -> bool {
         bits >= SPREAD_FROM_BITS && jobs.len() > 1 && self.present() > 1
