@@ -31,7 +31,7 @@ pub fn many_workers(up_to: u64) {
     let standard = match up_to {
         ..10_000 => return println!("This needs `--up-to 10000` or more."),
         10_000..33_000 => "10^2999+1887 1:12 8:12 64:12 256:8",
-        _ => "10^9999+33603 1:3 64:3 1024:2",
+        _ => "10^9999+33603 1:9 64:4 1024:3",
     };
     let sample = std::env::var("CERTIPRIME_SAMPLE").unwrap_or(standard.into());
     let (n, runs) = sample.split_once(' ').expect("a number and its runs");

@@ -20,11 +20,10 @@ use crate::control::SPREAD_FROM_BITS;
 pub const TREE_FROM_BITS: u64 = 1100;
 const MAX_SMOOTH_BOUND: u64 = 1 << 32;
 /// The more orders a job strips, the longer its transforms, and the more each prime costs. In microseconds:
-/// a unit of B for a few orders, and what each bit of an order adds to that.
+/// a unit of B for a few orders, and what each bit of an order adds to that. That matters only where workers
+/// can share the orders out.
 const FOLD_IN_CACHE: f32 = 0.0006;
 const CROWDING: f32 = 2.1e-10;
-/// Below this length one worker's rounds have so few orders that a mean cost will do.
-const CROWDED_FROM_BITS: u64 = 16_384;
 /// Many workers choose among these multiples of one worker's bound, in eighths.
 const BOUNDS_FOR_MANY: [u64; 8] = [1, 2, 4, 8, 16, 32, 64, 128];
 
@@ -107,6 +106,7 @@ impl CostModel {
         // Both in microseconds: for each unit of B, and for each order.
         let by_tree = bits >= TREE_FROM_BITS;
         let fold = 0.001 * (1.0 + length / 10_000.0).min(2.5);
+        let leaf = length * (log2(length) - 7.0) / 210.0;
         let bound_for_one = if by_tree {
             let wanted = TREE_SHARE * length / 45.0 * test_microseconds / fold;
             // Powers of two let the steps of a descent share their products of primes.
@@ -114,16 +114,15 @@ impl CostModel {
         } else {
             ((length * length * MATRIX_BOUND) as u64).max(1 << 10)
         };
-        let is_crowded = by_tree && (workers > 1 || bits >= CROWDED_FROM_BITS);
         let costs = |bound: u64| {
             let smooth_bits = log2(bound as f32);
-            let crowding = if is_crowded { bound as f32 * length * CROWDING } else { 0.0 };
-            let (shared_stripping, stripping) = if by_tree {
-                let fold = if is_crowded { FOLD_IN_CACHE } else { fold };
-                (fold * bound as f32, length * (log2(length) - 7.0) / 210.0)
-            } else {
+            let (shared_stripping, stripping, crowding) = if !by_tree {
                 let primes = 1.55 * bound as f32 / smooth_bits;
-                (primes * length / 200_000.0, 0.6 + primes * (length + 300.0) / 2e6)
+                (primes * length / 200_000.0, 0.6 + primes * (length + 300.0) / 2e6, 0.0)
+            } else if workers == 1 {
+                (fold * bound as f32, leaf, 0.0)
+            } else {
+                (FOLD_IN_CACHE * bound as f32, leaf, CROWDING * bound as f32 * length)
             };
             Costs {
                 bound,
