@@ -17,7 +17,8 @@ pub fn two_cores(up_to: u64) {
     compare(format!("{LIST_LENGTH} primes of 256 bits"), &[list.clone(), list.clone(), list], true);
     for bits in [1024, 2048, 4096].into_iter().filter(|&bits| bits <= up_to) {
         let numbers = primes(bits);
-        let runs = if bits == 1024 { 3 * numbers.len() } else { numbers.len() };
+        // The machine's speed drifts, so the runs take turns several times.
+        let runs = numbers.len() * if bits < 4096 { 5 } else { 3 };
         let inputs: Vec<_> = numbers.into_iter().cycle().take(runs).collect();
         compare(format!("one prime of {bits} bits"), &inputs, bits == 4096);
     }

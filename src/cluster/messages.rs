@@ -38,7 +38,10 @@ pub(super) fn try_receive(world: &SimpleCommunicator) -> Option<Received> {
     Some(Received { bytes, rank: status.source_rank(), tag: status.tag() })
 }
 
-/// MPI's own receive would spin on a core. Ours sleeps for a small share of the time waited so far.
+/// MPI's own receive would spin on a core, so ours sleeps between looks. Looking costs time too, and with
+/// this pause it costs about as much as noticing late.
 pub(super) fn pause_after(waited: Duration) -> Duration {
-    (waited / 32).clamp(Duration::from_micros(50), Duration::from_millis(2))
+    const LOOK_SECONDS: f64 = 15e-6;
+    let pause = Duration::from_secs_f64((waited.as_secs_f64() * LOOK_SECONDS).sqrt());
+    pause.clamp(Duration::from_micros(30), Duration::from_millis(4))
 }

@@ -7,6 +7,7 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
 
 use super::messages::{CANCEL, QUIT, RESULT, Received, kinds, pause_after, send, try_receive};
+use crate::control::threads::POLL_BEFORE_SLEEP;
 use crate::control::{Cancel, Stop};
 use crate::prove::jobs::wire::Held;
 
@@ -50,6 +51,7 @@ fn next_job(world: &SimpleCommunicator) -> Option<Received> {
             // That is for a job that was over before it came.
             Some(Received { tag: CANCEL, .. }) => {}
             Some(job) => return Some(job),
+            None if start.elapsed() < POLL_BEFORE_SLEEP => std::thread::yield_now(),
             None => std::thread::sleep(pause_after(start.elapsed())),
         }
     }

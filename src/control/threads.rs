@@ -12,7 +12,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 /// Below this length a job is over before another thread has woken.
 pub(crate) const SPREAD_FROM_BITS: u64 = 448;
 /// An idle thread stays awake this long, which bridges most gaps between two batches.
-const POLL_BEFORE_SLEEP: Duration = Duration::from_millis(5);
+pub(crate) const POLL_BEFORE_SLEEP: Duration = Duration::from_millis(5);
 
 /// The helpers for one thread count. A pool starts when it is first needed, and is `None` if the system
 /// refuses its threads.

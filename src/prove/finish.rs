@@ -23,7 +23,7 @@ const LONG_FROM_BITS: u64 = 8192;
 /// A step gains about so many bits.
 const BITS_PER_STEP: u64 = 32;
 /// The curves and checks of a proof rarely take more than this share of its descent's work.
-const FINISHING_OVER_DESCENT: f64 = 0.6;
+const FINISHING_OVER_DESCENT: f64 = 0.55;
 
 pub(super) struct Finisher<'a> {
     workers: &'a Workers,

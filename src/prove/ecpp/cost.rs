@@ -190,6 +190,11 @@ impl CostModel {
         (wanted as usize).max(2)
     }
 
+    /// How many more orders a step is likely to use, if its round lacks so many.
+    pub fn orders_to_come(&self, lacking: f32) -> f32 {
+        (1.5 * lacking).max(self.tests_per_prime)
+    }
+
     /// A cofactor is worth a test if it beats what new orders at this price would bring.
     pub fn least_score(&self, price: f32) -> f32 {
         self.threshold(price)[0] * self.smooth_bits

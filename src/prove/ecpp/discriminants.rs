@@ -25,8 +25,6 @@ use crate::prove::jobs::Workers;
 
 /// Of each [`LANES`] signed primes, at least so many are negative.
 const NEGATIVE_PRIMES: usize = 2;
-/// The orders that the rest of a step takes, over those that its round still lacks.
-const USEFUL_OVER_WANTED: f32 = 1.5;
 /// No number up to `MAX_DISCRIMINANT` has more prime factors.
 const MAX_FACTORS: usize = 9;
 
@@ -220,7 +218,7 @@ impl<'a> Pool<'a> {
             orders += wanted - self.take_cheap(wanted, &mut picked);
             if picked.len() == before {
                 // So large a batch offers more than a step can use. The first is taken in any case.
-                let useful = USEFUL_OVER_WANTED * wanted;
+                let useful = self.model.orders_to_come(wanted);
                 let may_pay =
                     useful * (self.price - self.model.least_price()) > self.model.root_batch_cost;
                 if self.taken == 0 || (may_pay && self.next_batch_pays(useful)?) {

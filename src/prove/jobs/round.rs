@@ -107,11 +107,9 @@ impl<J: Job> Round<J> {
 
     /// Does the jobs that nobody has started, if they are for this process.
     pub fn help(&self) {
-        #[cfg(feature = "messages")]
-        if self.ranks.is_some() {
-            return;
+        if !self.is_remote() {
+            self.board.work();
         }
-        self.board.work();
     }
 
     pub fn finish(self) -> Result<Vec<J::Output>, Stopped> {
@@ -123,7 +121,20 @@ impl<J: Job> Round<J> {
     fn wait(&self) -> MutexGuard<'_, State<J>> {
         #[cfg(feature = "bench")]
         self.ranks.iter().for_each(|ranks| ranks.catch_up(Some(&*self.board)));
-        self.board.wait()
+        // Rank 0 may share its core with a worker.
+        if !self.is_remote() {
+            threads::poll(|| self.board.state().is_settled());
+        }
+        let settled = self.board.settled.wait_while(self.board.state(), |it| !it.is_settled());
+        settled.unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn is_remote(&self) -> bool {
+        #[cfg(feature = "messages")]
+        if self.ranks.is_some() {
+            return true;
+        }
+        false
     }
 }
 
@@ -177,12 +188,6 @@ impl<J: Job> Board<J> {
         {
             self.deliver(index, Ok(Err(stopped)));
         }
-    }
-
-    fn wait(&self) -> MutexGuard<'_, State<J>> {
-        threads::poll(|| self.state().is_settled());
-        let settled = self.settled.wait_while(self.state(), |state| !state.is_settled());
-        settled.unwrap_or_else(PoisonError::into_inner)
     }
 
     fn state(&self) -> MutexGuard<'_, State<J>> {
