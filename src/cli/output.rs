@@ -96,12 +96,18 @@ impl PendingFile {
         if is_whole {
             return spool.copy_to(&path).map(|()| None);
         }
-        let mut partial = path.clone();
-        partial.as_mut_os_string().push(".partial");
+        let partial = partial_path(&path);
         spool.copy_to(&partial)?;
         let (partial, path) = (words::path(&partial), words::path(&path));
         Ok(Some(format!("what is finished is in {partial}; {path} was not written")))
     }
+}
+
+/// Where an unfinished result for this file goes.
+pub fn partial_path(path: &Path) -> PathBuf {
+    let mut partial = path.to_owned();
+    partial.as_mut_os_string().push(".partial");
+    partial
 }
 
 impl Spool {

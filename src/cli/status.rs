@@ -65,6 +65,11 @@ impl Failure {
     pub fn is_closed_pipe(&self) -> bool {
         self.status == Status::Success
     }
+
+    /// For work that goes on when nobody reads its lines.
+    pub fn unless_closed_pipe(self) -> Outcome {
+        if self.is_closed_pipe() { Ok(()) } else { Err(self) }
+    }
 }
 
 impl From<Stopped> for Failure {

@@ -60,13 +60,16 @@ fn with_characters(
     prime_in_class(rng, &residue, &modulus)
 }
 
+/// Which odd primes are squares, and the class modulo 8.
+fn patterns() -> impl Iterator<Item = (fn(u32) -> bool, u32)> {
+    let choices: [fn(u32) -> bool; 4] = [|_| false, |_| true, |p| p % 4 == 1, |p| p % 4 == 3];
+    choices.into_iter().flat_map(|choice| [1, 3, 5, 7].map(|residue| (choice, residue)))
+}
+
 fn chosen_characters(counts: &[usize]) {
     let mut rng = fastrand::Rng::with_seed(1);
-    let choices: [fn(u32) -> bool; 4] = [|_| false, |_| true, |p| p % 4 == 1, |p| p % 4 == 3];
     for &count in counts {
-        for (is_square, modulo_eight) in
-            choices.into_iter().flat_map(|c| [1, 3, 5, 7].map(|r| (c, r)))
-        {
+        for (is_square, modulo_eight) in patterns() {
             prove_every_way(&with_characters(&mut rng, count, modulo_eight, is_square));
         }
     }
@@ -81,6 +84,21 @@ fn primes_with_chosen_quadratic_characters_are_proved() {
 #[ignore = "slow"]
 fn long_primes_with_chosen_quadratic_characters_are_proved() {
     chosen_characters(&[16, 30, 50, 90]);
+}
+
+/// Many workers take roots in such large batches that another rarely seems to pay.
+#[test]
+#[ignore = "slow"]
+fn primes_with_chosen_quadratic_characters_are_proved_by_many_workers() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for (is_square, modulo_eight) in patterns() {
+        let n = with_characters(&mut rng, 90, modulo_eight, is_square);
+        for threads in [5, 9, 40] {
+            let control = Control::new().threads(threads).timeout(Duration::from_secs(100));
+            let verdict = Prover::new().control(&control).method(Method::Ecpp).prove(&n);
+            assert!(matches!(verdict, Ok(Verdict::Prime(_))), "{n} on {threads}: {verdict:?}");
+        }
+    }
 }
 
 #[test]

@@ -21,10 +21,21 @@ fn primes(text: &str) -> Vec<BigUint> {
 #[test]
 fn a_worker_count_gives_one_certificate_whoever_is_quickest() {
     let n = &primes(include_str!("../data/random-512.txt"))[0];
-    for threads in [2, 3, 11, 80] {
+    for threads in [4, 11, 80] {
         let certificate = on_threads(threads, n);
         assert!(certiprime::verify(&certificate).is_ok());
         assert_eq!(certificate, on_threads(threads, n), "{threads} threads");
+    }
+}
+
+/// Their rounds are cut in two or not as the second worker comes and goes. From 1100 bits on, that halves
+/// the primes of a remainder tree.
+#[test]
+fn two_workers_find_the_proof_of_one() {
+    for n in [primes(include_str!("../data/random-512.txt")).remove(1), number("10^399+1311")] {
+        let alone = on_threads(1, &n);
+        assert_eq!(on_threads(2, &n), alone);
+        assert_eq!(on_threads(3, &n), alone);
     }
 }
 

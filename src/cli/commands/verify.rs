@@ -67,7 +67,7 @@ pub fn run(Arguments { files, expect, fast, json }: Arguments, session: &mut Ses
                 false => Ok(()),
             };
             // The status must speak for every file, even if nobody reads the lines.
-            written.or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })
+            written.or_else(Failure::unless_closed_pipe)
         },
     )
 }

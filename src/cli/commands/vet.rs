@@ -10,6 +10,7 @@ use serde_json::json;
 use crate::cli::certificates::{Destination, Writer};
 use crate::cli::hints::Hints;
 use crate::cli::output::Output;
+use crate::cli::output::partial_path;
 use crate::cli::session::Session;
 use crate::cli::spread::{Footprint, List, Sharing, Task};
 use crate::cli::status::{Failure, Outcome, Status};
@@ -66,7 +67,7 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
             let printed = print(&entry, &report, json, &mut output);
             conclude(&entry, report, writer.as_mut(), session)?;
             // The status must speak for every group, even if nobody reads the lines.
-            printed.or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })
+            printed.or_else(Failure::unless_closed_pipe)
         },
     )
 }
@@ -74,8 +75,7 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
 /// Adds the certificates that an earlier run has left in the file of `-o`, or in part of it.
 fn with_earlier_output(prover: Prover, session: &Session) -> Prover {
     let Some(path) = &session.common.output else { return prover };
-    let mut partial = path.clone();
-    partial.as_mut_os_string().push(".partial");
+    let partial = partial_path(path);
     let files = [path, &partial].into_iter().filter(|path| path.is_file());
     let texts = files.filter_map(|path| input::text(path, session).ok());
     let documents = texts.flat_map(|text| input::documents(&text, session)).flatten();

@@ -143,10 +143,22 @@ impl<'a> Descent<'a> {
         is_first_round: bool,
         highest_price: f32,
     ) -> Result<bool, Stopped> {
+        let workers = self.workers;
         loop {
             let in_hand = self.traces.iter().map(|trace| trace.group.order_count()).sum();
-            let wanted = |price| model.orders_in_round(is_first_round, price);
-            let Some(picked) = self.pick(pool, model, wanted, in_hand, highest_price)? else {
+            let missing_at =
+                |price| model.orders_in_round(is_first_round, price).saturating_sub(in_hand);
+            let missing = missing_at(pool.price());
+            let pick = |pool: &mut Pool| {
+                workers.timed(Phase::Discriminants, || match model.spread.is_wide() {
+                    // Each pass costs many messages, so one that falls a little short is not made up for.
+                    true if missing <= in_hand / 3 => Ok(Vec::new()),
+                    true => pool.pick_all(|price| missing_at(price) as f32, highest_price),
+                    // The price rises as orders are picked, and then fewer are wanted.
+                    false => pool.pick(missing.min(4 + missing / 3) as f32, highest_price),
+                })
+            };
+            let Some(picked) = self.supply.with_roots(pool, &self.spread(model), pick)? else {
                 return Ok(false);
             };
             if picked.is_empty() {
@@ -162,44 +174,10 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Discriminants for the orders that are missing, with their roots taken. `None` if one does not exist.
-    fn pick(
-        &mut self,
-        pool: &mut Pool,
-        model: &CostModel,
-        wanted: impl Fn(f32) -> usize,
-        in_hand: usize,
-        highest_price: f32,
-    ) -> Result<Option<Vec<Discriminant>>, Stopped> {
-        let (workers, spread) = (self.workers, self.spread(model));
-        let missing_at = |price| wanted(price).saturating_sub(in_hand);
-        let missing = missing_at(pool.price());
-        let pick = |pool: &mut Pool| {
-            workers.timed(Phase::Discriminants, || match spread.is_wide() {
-                // Each pass costs many messages, so one that falls a little short is not made up for.
-                true if missing <= in_hand / 3 => Ok(Vec::new()),
-                true => pool.pick_all(|price| missing_at(price) as f32, highest_price),
-                // The price rises as orders are picked, and then fewer are wanted.
-                false => pool.pick(missing.min(4 + missing / 3) as f32, highest_price),
-            })
-        };
-        let mut picked = Vec::new();
-        // The first batch of roots is sure to be needed, so the workers need not wait for the choice.
-        let first = self.supply.radicands(pool, model.spread.batch, &spread)?;
-        if !self.supply.take_roots(&first, &spread, || pick(pool).map(|more| picked = more))? {
-            return Ok(None);
-        }
-        let further = self.supply.radicands(pool, pool.roots_needed(), &spread)?;
-        Ok(self.supply.take_roots(&further, &spread, || Ok(()))?.then_some(picked))
-    }
-
     /// How to cut the next round into jobs.
     fn spread(&self, model: &CostModel) -> Spread {
-        model.spread.among(if self.n.bits() < SPREAD_FROM_BITS {
-            1
-        } else {
-            self.workers.present()
-        })
+        let is_short = self.n.bits() < SPREAD_FROM_BITS;
+        model.spread.among(if is_short { 1 } else { self.workers.present() })
     }
 
     /// Turns the traces into candidates. Returns a step if n ± 1 is smooth enough to end the chain.

@@ -9,7 +9,6 @@
 //! n: every batch has negative primes, each of which is a discriminant by itself, and so repays the batch
 //! from some price on.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -18,13 +17,10 @@ use num_bigint::BigUint;
 use super::MAX_DISCRIMINANT;
 use super::class_numbers::class_numbers;
 use super::cost::CostModel;
-use crate::arith::sieve::small_primes;
-use crate::arith::{LANES, small_jacobi, word};
-use crate::control::{Stop, Stopped};
+use super::squares::Squares;
+use crate::control::Stopped;
 use crate::prove::jobs::Workers;
 
-/// Of each [`LANES`] signed primes, at least so many are negative.
-const NEGATIVE_PRIMES: usize = 2;
 /// No number up to `MAX_DISCRIMINANT` has more prime factors.
 const MAX_FACTORS: usize = 9;
 
@@ -66,53 +62,6 @@ impl std::ops::Deref for Factors {
 
     fn deref(&self) -> &[u32] {
         &self.places[..self.count.into()]
-    }
-}
-
-/// The signed primes with (p*/n) = 1, by size but for the negative ones that every batch needs.
-struct Squares<'a> {
-    n: &'a BigUint,
-    /// Those that have been found and not handed out.
-    waiting: VecDeque<i32>,
-    /// How many primes have been looked at.
-    examined: usize,
-}
-
-impl<'a> Squares<'a> {
-    fn new(n: &'a BigUint) -> Self {
-        // −4 comes first, since its lane also yields what the other roots need.
-        let first = [-4, -3, 5, -7, 8, -8].into_iter().filter(|&p| small_jacobi(p.into(), n) == 1);
-        Self { n, waiting: first.collect(), examined: 4 }
-    }
-
-    fn next_batch(&mut self, size: usize, stop: &Stop) -> Result<Vec<i32>, Stopped> {
-        let mut batch = vec![0; size];
-        let mut missing = NEGATIVE_PRIMES * size / LANES;
-        for (index, slot) in batch.iter_mut().enumerate() {
-            *slot = self.next(index + missing == size, stop)?;
-            missing = missing.saturating_sub((*slot < 0).into());
-        }
-        Ok(batch)
-    }
-
-    /// In the end a quarter of all primes are negative squares, by Dirichlet's theorem.
-    fn next(&mut self, must_be_negative: bool, stop: &Stop) -> Result<i32, Stopped> {
-        loop {
-            let place = self.waiting.iter().position(|&p| p < 0 || !must_be_negative);
-            if let Some(p) = place.and_then(|place| self.waiting.remove(place)) {
-                return Ok(p);
-            }
-            stop.check()?;
-            let table = small_primes(64 * (self.examined as u32 + 16));
-            let more = &table[self.examined..][..16];
-            for (&p, residue) in more.iter().zip(word::remainders(self.n, more)) {
-                // By reciprocity, (p*/n) = (n/p).
-                if word::jacobi(residue.into(), p.into()) == 1 {
-                    self.waiting.push_back(if p % 4 == 1 { p as i32 } else { -(p as i32) });
-                }
-            }
-            self.examined += more.len();
-        }
     }
 }
 
@@ -231,7 +180,7 @@ impl<'a> Pool<'a> {
         Ok(picked)
     }
 
-    /// Picks what is to be had for today's price, and tells how many orders are still missing.
+    /// Picks what is to be had at the present price, and tells how many orders are still missing.
     fn take_cheap(&mut self, mut orders: f32, picked: &mut Vec<Discriminant>) -> f32 {
         while orders > 0.0
             && let Some(cheapest) = self.untried.pop_if(|cheapest| cheapest.price <= self.price)

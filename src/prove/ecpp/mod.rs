@@ -18,6 +18,7 @@ mod orders;
 mod roots;
 mod split;
 mod spread;
+mod squares;
 mod supply;
 #[cfg(test)]
 mod tests;

@@ -11,6 +11,7 @@ use crate::control::Stopped;
 use crate::prove::Phase;
 use crate::prove::jobs::{Shared, Workers};
 
+/// Discriminants that share so few largest primes, and so few next ones, need few roots between them.
 const LARGEST_PRIMES_IN_JOB: u32 = 16;
 
 pub(super) struct Supply<'a> {
@@ -36,9 +37,25 @@ impl<'a> Supply<'a> {
         }
     }
 
-    /// The next primes to take roots of, if so many are needed. They make a job for every worker, since
-    /// roots that are not needed yet cost nothing then.
-    pub fn radicands(
+    /// Has some discriminants picked, and takes the roots that they need. `None` if one does not exist.
+    pub fn with_roots(
+        &mut self,
+        pool: &mut Pool,
+        spread: &Spread,
+        pick: impl FnOnce(&mut Pool) -> Result<Vec<Discriminant>, Stopped>,
+    ) -> Result<Option<Vec<Discriminant>>, Stopped> {
+        // The first batch is needed in any case, so the workers do not wait for the choice.
+        let (first, mut picked) = (self.radicands(pool, spread.batch, spread)?, Vec::new());
+        if !self.take_roots(&first, spread, || pick(pool).map(|choice| picked = choice))? {
+            return Ok(None);
+        }
+        let further = self.radicands(pool, pool.roots_needed(), spread)?;
+        Ok(self.take_roots(&further, spread, || Ok(()))?.then_some(picked))
+    }
+
+    /// The primes that lack a root, if so many need one. They are rounded up to a job for every worker,
+    /// since more roots take no longer then.
+    fn radicands(
         &self,
         pool: &mut Pool,
         needed: usize,
@@ -50,7 +67,7 @@ impl<'a> Supply<'a> {
     }
 
     /// Takes their roots, while the caller does something else. Fails if one does not exist.
-    pub fn take_roots(
+    fn take_roots(
         &mut self,
         radicands: &[i32],
         spread: &Spread,
@@ -115,7 +132,6 @@ impl<'a> Supply<'a> {
         spread: &Spread,
     ) -> Result<Vec<(Discriminant, BigUint)>, Stopped> {
         if spread.is_wide() {
-            // Those with one of a few largest primes, and of a few next ones, need few roots between them.
             discriminants.sort_by_cached_key(|Discriminant { factors, .. }| {
                 (factors[0] / LARGEST_PRIMES_IN_JOB, factors.get(1).copied().unwrap_or(0))
             });

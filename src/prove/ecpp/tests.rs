@@ -2,7 +2,9 @@ use num_bigint::BigUint;
 
 use super::Link;
 use super::class_numbers::class_numbers;
+use super::cost::CostModel;
 use super::curve::curves_by;
+use super::discriminants::Pool;
 use super::forms::ClassGroup;
 use super::invariant::Invariant;
 use super::tower::ClassField;
@@ -42,6 +44,21 @@ fn class_numbers_match_the_groups_and_the_literature() {
     let with_one_class: Vec<_> =
         fundamental(3..3000).filter(|&d| table[d as usize / 2] == 1).collect();
     assert_eq!(with_one_class, [3, 4, 7, 8, 11, 19, 43, 67, 163]);
+}
+
+/// At the lowest price a round wants far more orders than it does at the price they cost.
+#[test]
+fn many_workers_pick_the_orders_that_are_wanted_at_the_final_price() {
+    let (n, workers) = ((BigUint::from(1u32) << 3217u32) - 1u32, Workers::default());
+    let model = CostModel::new(n.bits(), 56, true);
+    let wanted = |price| model.orders_in_round(true, price) as f32;
+    let mut pool = Pool::new(&n, &model, &workers).unwrap();
+    let at_first = wanted(pool.price());
+    let picked = pool.pick_all(wanted, f32::INFINITY).unwrap();
+    let orders: f32 = picked.iter().map(|discriminant| discriminant.orders).sum();
+    let at_last = wanted(pool.price());
+    assert!((at_last..1.2 * at_last).contains(&orders), "{orders} for {at_last}");
+    assert!(orders < 0.8 * at_first, "{orders} for {at_first}");
 }
 
 #[test]

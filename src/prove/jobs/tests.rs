@@ -53,6 +53,32 @@ fn a_job_aside_is_done_and_told_of_before_anyone_asks() {
 }
 
 #[test]
+fn a_worker_is_away_until_its_job_aside_is_over_or_withdrawn() {
+    let workers = on_threads(3);
+    let [endless, short] = [FOR_EVER, 1]
+        .map(|milliseconds| Round::aside(&workers, Nap(milliseconds, Some(0)), |_| {}));
+    while !short.is_done() {
+        std::thread::yield_now();
+    }
+    assert_eq!(workers.present(), 2);
+    drop(endless);
+    assert_eq!(workers.present(), 3);
+}
+
+#[test]
+fn what_the_caller_does_beside_a_round_may_start_another_or_end_it() {
+    let naps = |milliseconds| (0..3).map(|value| Nap(milliseconds, Some(value))).collect();
+    for workers in [1, 4].map(on_threads) {
+        let mut inner = Vec::new();
+        let meanwhile = || workers.run(u64::MAX, naps(1)).map(|values| inner = values);
+        assert_eq!(workers.run_beside(u64::MAX, naps(5), meanwhile), Ok(vec![0, 1, 2]));
+        assert_eq!(inner, [0, 1, 2]);
+        let given_up = workers.run_beside(u64::MAX, naps(FOR_EVER), || Err(Stopped::TimedOut));
+        assert_eq!(given_up, Err(Stopped::TimedOut));
+    }
+}
+
+#[test]
 #[should_panic(expected = "a job fails")]
 fn a_panic_reaches_the_caller() {
     let _ = on_threads(2).run(u64::MAX, vec![Nap(20, Some(1)), Nap(0, None)]);
