@@ -8,26 +8,30 @@ use certiprime::formats::parse_number;
 use crate::run::{header, primes, processor_time, row, speed, time};
 use crate::timeline::Schedule;
 
-/// Whole proofs, to hold against the two real workers of the section `threads`.
-pub fn two_workers(up_to: u64) {
-    header(&["bits", "one worker", "two workers", "speed"]);
+/// Whole proofs. The column for two workers is to be held against the real ones of the section `threads`.
+pub fn proofs(up_to: u64) {
+    header(&["bits", "one worker", "2", "4", "16", "64"]);
     for bits in [2048, 4096].into_iter().filter(|&bits| bits <= up_to) {
         let numbers: Vec<BigUint> = primes(bits).iter().flat_map(|n| n.parse()).collect();
-        let [one, two] = [1, 2].map(|workers| {
-            let seconds = numbers.iter().map(|n| {
+        let mut seconds = [0.0; 5];
+        for n in &numbers {
+            for (sum, workers) in seconds.iter_mut().zip([1, 2, 4, 16, 64]) {
                 let recorder = Recorder::new(workers, processor_time, Schedule::new(workers));
+                recorder.make_tables(bits);
+                recorder.replace_timeline(Schedule::new(workers));
                 let _ = recorder.prove(n).expect("it is proved");
-                recorder.replace_timeline(Schedule::new(workers)).end()
-            });
-            seconds.sum::<f64>() / numbers.len() as f64
-        });
-        row(&[bits.to_string(), time(one), time(two), speed(two, Some(one))]);
+                *sum += recorder.replace_timeline(Schedule::new(workers)).end();
+            }
+        }
+        let mut cells = vec![bits.to_string(), time(seconds[0] / numbers.len() as f64)];
+        cells.extend(seconds[1..].iter().map(|&many| speed(many, Some(seconds[0]))));
+        row(&cells);
     }
 }
 
 /// The first steps of a proof, with their curves and checks. `CERTIPRIME_SAMPLE` may name other runs than
 /// these, as `NUMBER WORKERS:STEPS …`.
-pub fn many_workers(up_to: u64) {
+pub fn steps(up_to: u64) {
     let standard = match up_to {
         ..10_000 => return println!("This needs `--up-to 10000` or more."),
         10_000..33_000 => "10^2999+1887 1:12 8:12 64:12 256:8",

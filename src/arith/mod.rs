@@ -25,7 +25,7 @@ pub(crate) use long::multiply;
 pub(crate) use power::{bit_columns, pow_mod};
 pub(crate) use random::Random;
 pub(crate) use ring::{LANES, Prepared, Ring};
-pub(crate) use smooth::shared_primes;
+pub(crate) use smooth::{has_product_of, shared_primes};
 pub(crate) use sqrt::{
     NearRoot, SqrtModulus, exact_sqrt, floor_sqrt, near_roots, near_roots_of_small, non_residue,
 };

@@ -8,7 +8,7 @@
 //! for the life of the process, in 0.18 bytes for each unit of the range: 24 MB for 2²⁷, and 775 MB for 2³².
 
 use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
 use num_bigint::BigUint;
 use num_traits::One;
@@ -85,10 +85,19 @@ impl Tree {
     }
 }
 
-fn kept_product(low: u64, high: u64, stop: &Stop) -> Result<Arc<BigUint>, Stopped> {
-    type Products = HashMap<(u64, u64), Arc<BigUint>>;
+/// Whether this process has multiplied the primes of a short range already.
+pub(crate) fn has_product_of(range: (u64, u64)) -> bool {
+    kept().contains_key(&range)
+}
+
+type Products = HashMap<(u64, u64), Arc<BigUint>>;
+
+fn kept() -> MutexGuard<'static, Products> {
     static KEPT: LazyLock<Mutex<Products>> = LazyLock::new(Mutex::default);
-    let kept = || KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+    KEPT.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn kept_product(low: u64, high: u64, stop: &Stop) -> Result<Arc<BigUint>, Stopped> {
     if let Some(product) = kept().get(&(low, high)) {
         return Ok(Arc::clone(product));
     }

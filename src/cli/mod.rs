@@ -28,6 +28,7 @@ use session::Session;
 pub use status::Status;
 
 pub fn run() -> Status {
+    keep_freed_memory();
     #[cfg(feature = "mpi")]
     let ranks = match certiprime::Cluster::try_join() {
         Ok(certiprime::Role::Leader(cluster)) => Ranks::All(cluster),
@@ -70,6 +71,14 @@ pub fn run() -> Status {
         Command::Completions { shell } => commands::completions(shell, &mut session),
     };
     session.end(outcome)
+}
+
+/// glibc gives back to the system any freed block that is larger than all before it, and every page that goes
+/// interrupts all threads. After this one, which is never touched, it keeps those of the long products.
+fn keep_freed_memory() {
+    let mut block = Vec::<u8>::new();
+    let _ = block.try_reserve_exact(16 << 20);
+    drop(std::hint::black_box(block));
 }
 
 /// For what goes wrong before there is a session.

@@ -158,6 +158,11 @@ impl CostModel {
         }
     }
 
+    /// Whether the tree of so many orders, with its reductions, costs one worker more than the primes do.
+    pub fn orders_outweigh_primes(&self, orders: usize) -> bool {
+        2.5 * self.stripping * orders as f32 > self.shared_stripping
+    }
+
     /// No order costs less.
     pub fn least_price(&self) -> f32 {
         self.stripping + self.cornacchia

@@ -18,7 +18,7 @@ use super::supply::Supply;
 use super::twist::needs_point;
 use super::{Link, is_usable_cofactor};
 use crate::arith::sieve::small_primes;
-use crate::arith::{Kernel, log2, remove_factor, word};
+use crate::arith::{Kernel, has_product_of, log2, remove_factor, word};
 use crate::control::{SPREAD_FROM_BITS, Stopped};
 use crate::prove::checkpoint::Record;
 use crate::prove::classical::{Search, Side};
@@ -207,7 +207,16 @@ impl<'a> Descent<'a> {
     /// Two for each trace. Part of the work is for each prime and part for each order, so the workers
     /// share out both.
     fn smooth_parts(&self, traces: &[Trace], model: &CostModel) -> Result<Vec<BigUint>, Stopped> {
-        let spread @ Spread { ranges, groups, .. } = self.spread(model);
+        let mut spread = self.spread(model);
+        // Two threads halve the larger part, once they have the primes. Ranks keep to their halves of those.
+        if spread.workers == 2
+            && !self.workers.are_remote()
+            && model.orders_outweigh_primes(2 * traces.len())
+            && spread.ranges().all(has_product_of)
+        {
+            spread = Spread { ranges: 1, groups: 2, ..spread };
+        }
+        let Spread { ranges, groups, .. } = spread;
         let size = traces.len().div_ceil(groups).max(1);
         let jobs = traces.chunks(size).flat_map(|group| {
             spread.ranges().map(move |range| SmoothParts {

@@ -160,11 +160,16 @@ impl Workers {
 
     /// A shorter job takes longer to hand over than to do.
     pub(super) fn shortest_job_microseconds(&self) -> f32 {
+        if self.are_remote() { 2000.0 } else { 50.0 }
+    }
+
+    /// Whether they are other processes, with tables of their own.
+    pub(super) fn are_remote(&self) -> bool {
         #[cfg(feature = "messages")]
         if self.ranks.is_some() {
-            return 2000.0;
+            return true;
         }
-        50.0
+        false
     }
 
     /// What only one worker could be at is done by the caller, who would have to wait for it anyway.

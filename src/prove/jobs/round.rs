@@ -14,8 +14,7 @@ use crate::control::{Cancel, Stop, Stopped, threads};
 /// Dropping it withdraws its jobs, and waits for those that have started to notice.
 pub(crate) struct Round<J: Job> {
     board: Arc<Board<J>>,
-    #[cfg(feature = "messages")]
-    ranks: Option<Arc<dyn super::wire::Ranks>>,
+    workers: Workers,
 }
 
 /// Is told of each result as it comes, on any thread, and answers whether the later jobs are needless.
@@ -86,28 +85,24 @@ impl<J: Job> Round<J> {
         #[cfg(feature = "messages")]
         if let Some(ranks) = &workers.ranks {
             ranks.post(board.clone(), is_aside);
-            return Self { board, ranks: Some(Arc::clone(ranks)) };
+            return Self { board, workers: workers.clone() };
         }
         let helpers = count.saturating_sub(usize::from(!is_aside));
         let for_helpers = Arc::clone(&board);
         threads::offer(workers.count(), helpers, move || for_helpers.work());
-        Self {
-            board,
-            #[cfg(feature = "messages")]
-            ranks: None,
-        }
+        Self { board, workers: workers.clone() }
     }
 
     /// Whether [`finish`](Self::finish) would return at once.
     pub fn is_done(&self) -> bool {
         #[cfg(feature = "bench")]
-        self.ranks.iter().for_each(|ranks| ranks.catch_up(None));
+        self.workers.ranks.iter().for_each(|ranks| ranks.catch_up(None));
         self.board.state().is_settled()
     }
 
     /// Does the jobs that nobody has started, if they are for this process.
     pub fn help(&self) {
-        if !self.is_remote() {
+        if !self.workers.are_remote() {
             self.board.work();
         }
     }
@@ -120,21 +115,13 @@ impl<J: Job> Round<J> {
 
     fn wait(&self) -> MutexGuard<'_, State<J>> {
         #[cfg(feature = "bench")]
-        self.ranks.iter().for_each(|ranks| ranks.catch_up(Some(&*self.board)));
+        self.workers.ranks.iter().for_each(|ranks| ranks.catch_up(Some(&*self.board)));
         // Rank 0 may share its core with a worker.
-        if !self.is_remote() {
+        if !self.workers.are_remote() {
             threads::poll(|| self.board.state().is_settled());
         }
         let settled = self.board.settled.wait_while(self.board.state(), |it| !it.is_settled());
         settled.unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn is_remote(&self) -> bool {
-        #[cfg(feature = "messages")]
-        if self.ranks.is_some() {
-            return true;
-        }
-        false
     }
 }
 
