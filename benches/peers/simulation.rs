@@ -29,23 +29,26 @@ pub fn proofs(up_to: u64) {
     }
 }
 
-/// The first steps of a proof, with their curves and checks. `CERTIPRIME_SAMPLE` may name other runs than
-/// these, as `NUMBER WORKERS:STEPS …`.
+/// The first steps of some proofs, with their curves and checks. `CERTIPRIME_SAMPLE` may name other runs
+/// than these, as `NUMBER,… WORKERS:STEPS …`.
 pub fn steps(up_to: u64) {
     let standard = match up_to {
         ..10_000 => return println!("This needs `--up-to 10000` or more."),
         10_000..33_000 => "10^2999+1887 1:12 8:12 64:12 256:8",
-        _ => "10^9999+33603 1:9 64:4 1024:3",
+        _ => "10^9999+33603,10^10000+28579 1:9 64:4 1024:3",
     };
     let sample = std::env::var("CERTIPRIME_SAMPLE").unwrap_or(standard.into());
-    let (n, runs) = sample.split_once(' ').expect("a number and its runs");
-    let n = parse_number(n).expect("it is a number").value.into_parts().1;
+    let (numbers, runs) = sample.split_once(' ').expect("numbers and their runs");
+    let number = |n| parse_number(n).expect("it is a number").value.into_parts().1;
+    let numbers: Vec<_> = numbers.split(',').map(number).collect();
     header(&["workers", "steps", "bits a step", "time a step", "longest curve", "speed"]);
     let mut first_rate = None;
     for run in runs.split(' ') {
         let counts: Vec<usize> = run.split(':').flat_map(str::parse).collect();
         let [workers, steps] = counts[..] else { panic!("a run is WORKERS:STEPS") };
-        let Sample { bits, seconds, longest_curve } = Sample::new(&n, workers, steps);
+        let mut sample = Sample::default();
+        numbers.iter().for_each(|n| sample.descend(n, workers, steps));
+        let Sample { steps, bits, seconds, longest_curve } = sample;
         let rate = bits as f64 / seconds;
         row(&[
             workers.to_string(),
@@ -58,7 +61,9 @@ pub fn steps(up_to: u64) {
     }
 }
 
+#[derive(Default)]
 struct Sample {
+    steps: usize,
     bits: u64,
     seconds: f64,
     longest_curve: f64,
@@ -66,7 +71,7 @@ struct Sample {
 
 impl Sample {
     /// In a long descent, what the finishing workers cannot keep pace with is left for all at the end.
-    fn new(start: &BigUint, workers: usize, steps: usize) -> Self {
+    fn descend(&mut self, start: &BigUint, workers: usize, steps: usize) {
         let recorder = Recorder::new(workers, processor_time, Schedule::new(workers));
         let finishing = recorder.finishing();
         let lap = || recorder.replace_timeline(Schedule::new(workers - finishing));
@@ -85,10 +90,9 @@ impl Sample {
             n = next;
         }
         let left_over = (curves.iter().sum::<f64>() - finishing as f64 * descent).max(0.0);
-        Self {
-            bits: start.bits() - n.bits(),
-            seconds: descent + left_over / workers as f64,
-            longest_curve: curves.into_iter().fold(0.0, f64::max),
-        }
+        self.steps += steps;
+        self.bits += start.bits() - n.bits();
+        self.seconds += descent + left_over / workers as f64;
+        self.longest_curve = curves.into_iter().fold(self.longest_curve, f64::max);
     }
 }
