@@ -17,6 +17,8 @@ const ORDERS_PER_TEST: f32 = 2.0;
 const MOST_PRIMES: f32 = 2.5;
 /// How often a step pays for the product of the primes: in each round, and a share of making it.
 const SHARED_STRIPPINGS: f32 = 2.2;
+/// Workers differ in speed, and each round waits for the slowest. That costs a step about so many batches.
+const WAITING: f32 = 0.5;
 
 /// What a smoothness bound means, in units of one test in a full batch.
 #[derive(Clone, Copy)]
@@ -108,8 +110,8 @@ impl Spread {
             * costs.tests_per_prime.max(self.batch.min(self.most_tests) as f32 / 2.0);
         let one_job = SHARED_STRIPPINGS * costs.shared_stripping / self.ranges as f32
             + costs.stripping * orders / self.groups as f32;
-        let step =
-            self.cost_of_tests + roots + one_job * self.workers as f32 + costs.crowding * orders;
+        let stripping = one_job * self.workers as f32 + costs.crowding * orders;
+        let step = self.cost_of_tests + roots + stripping + WAITING * self.batch_cost;
         step / rough_log2(costs.bound as f32)
     }
 

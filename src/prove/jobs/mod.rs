@@ -92,7 +92,7 @@ impl Workers {
     pub(super) fn finishing(&self) -> usize {
         match self.count() {
             1 => 0,
-            count => (count / 8).min(2 * count.isqrt()).max(1),
+            count => (count / 12).min(2 * count.isqrt()).max(1),
         }
     }
 
