@@ -61,7 +61,7 @@ impl<'a> Supply<'a> {
         needed: usize,
         spread: &Spread,
     ) -> Result<Vec<i32>, Stopped> {
-        let (known, for_all) = (self.roots.len(), spread.workers * spread.numbers_per_job);
+        let (known, for_all) = (self.roots.len(), spread.workers * roots_per_job(spread));
         let missing = needed.saturating_sub(known).next_multiple_of(for_all);
         Ok(pool.primes(known + missing)?[known..].to_vec())
     }
@@ -83,9 +83,7 @@ impl<'a> Supply<'a> {
         if lends_lane {
             bases[0] = self.modulus.generator_seed();
         }
-        // Smaller jobs even out better among several workers.
-        let lanes = if spread.workers > 1 { Kernel::active().lanes() } else { LANES };
-        let batches = bases.chunks(lanes.min(spread.numbers_per_job));
+        let batches = bases.chunks(roots_per_job(spread));
         let jobs = batches.map(|batch| Radicals { n: n.clone(), radicands: batch.to_vec() });
         let powers = workers.run_beside(n.bits(), jobs.collect(), meanwhile)?.concat();
         if lends_lane {
@@ -161,4 +159,10 @@ impl<'a> Supply<'a> {
         let (n, largest_trace) = (self.n.clone(), self.largest_trace.clone());
         Cornacchia { n, largest_trace, roots, discriminants }
     }
+}
+
+/// Smaller jobs even out better among several workers.
+fn roots_per_job(spread: &Spread) -> usize {
+    let lanes = if spread.workers > 1 { Kernel::active().lanes() } else { LANES };
+    lanes.min(spread.numbers_per_job)
 }
