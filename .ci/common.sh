@@ -32,8 +32,8 @@ use_targets() {
     mkdir -p "$root"
     as_root apt-get update -qq
     local library
-    library=$(apt-cache depends libstd-rust-web-dev | grep -om1 'libstd-rust-web-[0-9.]\+')
-    (cd "$root" && apt-get download -qq rustc-web cargo-web rust-web-src libstd-rust-web-dev "$library" 2>/dev/null)
+    library=$(apt-cache depends libstd-rust-web-dev | sed -n 's/^ *Depends: \(libstd-rust-web-[0-9.]\+\)$/\1/p')
+    (cd "$root" && apt-get download -qq rustc-web cargo-web rust-web-src libstd-rust-web-dev "$library")
     for package in "$root"/*.deb; do dpkg -x "$package" "$root"; done
     touch "$root/unpacked"
   fi
