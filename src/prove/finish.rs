@@ -104,11 +104,7 @@ impl<'a> Finisher<'a> {
             if self.is_group(self.unchecked.front().map(|step| &step.n), self.unchecked.len()) {
                 self.start_check();
             } else if self.is_group(self.unbuilt.front().map(|link| &link.n), self.unbuilt.len()) {
-                // One of two finds many links waiting, and is not going to fall behind.
-                self.start_curves(match self.workers.descending() {
-                    1 => group_for_one(&self.unbuilt[0].n),
-                    _ => self.group_size(&self.unbuilt[0].n),
-                });
+                self.start_curves();
             } else {
                 break;
             }
@@ -136,9 +132,10 @@ impl<'a> Finisher<'a> {
     }
 
     fn build_here(&mut self, report: impl Fn(u64)) -> Result<(), Undecided> {
-        while let Some(first) = self.unbuilt.front() {
-            report(first.n.bits());
-            let links = self.take_links(group_for_one(&first.n));
+        while let Some(bits) = self.unbuilt.front().map(|link| link.n.bits()) {
+            report(bits);
+            let size = if bits < LONG_FROM_BITS { GROUP_FOR_ONE } else { LONG_GROUP_FOR_ONE };
+            let links: Vec<_> = self.unbuilt.drain(..size.min(self.unbuilt.len())).collect();
             let curves = curves(&links, self.workers)?;
             save(&self.saver, &links, &curves);
             self.saver.check()?;
@@ -149,8 +146,8 @@ impl<'a> Finisher<'a> {
 
     /// Curves that are built from here on are left to the final check.
     fn build_on_all(&mut self, report: impl Fn(u64)) -> Result<(), Undecided> {
-        while let Some(first) = self.unbuilt.front() {
-            self.start_curves(self.group_size(&first.n));
+        while !self.unbuilt.is_empty() {
+            self.start_curves();
         }
         while !self.unchecked.is_empty() {
             self.start_check();
@@ -187,12 +184,9 @@ impl<'a> Finisher<'a> {
         first.is_some_and(|n| self.group_size(n) <= count)
     }
 
-    fn take_links(&mut self, most: usize) -> Vec<Link> {
-        self.unbuilt.drain(..most.min(self.unbuilt.len())).collect()
-    }
-
-    fn start_curves(&mut self, most: usize) {
-        let links = self.take_links(most);
+    fn start_curves(&mut self) {
+        let size = self.group_size(&self.unbuilt[0].n).min(self.unbuilt.len());
+        let links: Vec<_> = self.unbuilt.drain(..size).collect();
         let (saver, saved_links) = (self.saver.clone(), links.clone());
         let when_done = move |curves: &Vec<_>| save(&saver, &saved_links, curves);
         let round = Round::aside(self.workers, Curves(links.clone()), when_done);
@@ -221,10 +215,6 @@ impl<'a> Finisher<'a> {
         let (check, round) = self.checking.remove(index);
         Ok(self.passed.collect(check, round)?)
     }
-}
-
-fn group_for_one(n: &BigUint) -> usize {
-    if n.bits() < LONG_FROM_BITS { GROUP_FOR_ONE } else { LONG_GROUP_FOR_ONE }
 }
 
 pub(super) fn steps<'a>(
