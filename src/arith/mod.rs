@@ -23,7 +23,7 @@ pub(crate) use euclid::{first_remainder_up_to, gcd, inverse, jacobi, small_jacob
 pub(crate) use kernel::{GROUP, MAX_DIVISOR, OnWords, Residue, Words, small_divisors};
 pub use kernel::{Kernel, KernelError};
 pub(crate) use long::multiply;
-pub(crate) use power::{bit_columns, pow_mod};
+pub(crate) use power::{Interrupt, bit_columns, pow_mod};
 pub(crate) use random::Random;
 pub(crate) use ring::{LANES, Prepared, Ring};
 pub(crate) use smooth::{has_product_of, shared_primes};

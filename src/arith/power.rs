@@ -7,6 +7,21 @@ use num_bigint::BigUint;
 use super::{Residue, Ring};
 use crate::control::{Stop, Stopped};
 
+/// What a power asks, once for each bit of its exponent, to learn whether it should go on.
+pub(crate) trait Interrupt {
+    type Reason;
+
+    fn check(&self) -> Result<(), Self::Reason>;
+}
+
+impl Interrupt for Stop {
+    type Reason = Stopped;
+
+    fn check(&self) -> Result<(), Stopped> {
+        self.check()
+    }
+}
+
 /// For each bit of the exponents from the top, the set of lanes in which it is 1.
 pub(crate) fn bit_columns(exponents: &[impl Borrow<BigUint>]) -> Vec<u8> {
     let length = exponents.iter().map(|k| k.borrow().bits()).max().unwrap_or(0) as usize;
@@ -26,6 +41,59 @@ pub(crate) fn bit_columns(exponents: &[impl Borrow<BigUint>]) -> Vec<u8> {
 /// of the exponent.
 fn window_width(bits: usize, spared: usize) -> usize {
     (1..=6).min_by_key(|width| (1 << (width - spared)) + bits / (width + spared)).unwrap_or(1)
+}
+
+/// The number of ones that an exponent must have before it pays to ask whether its base is small.
+const ONES_WORTH_A_LOOK: u64 = 64;
+
+/// A power x^k in the making, whose exponent is read from the bottom. See [`Ring::two_powers`].
+struct Buckets<'a> {
+    k: &'a BigUint,
+    width: u64,
+    /// The bits of k below this place are in the buckets.
+    read: u64,
+    /// Entry j is the bucket for the digit 2j + 1. `None` stands for 1.
+    buckets: Vec<Option<Residue>>,
+}
+
+impl<'a> Buckets<'a> {
+    fn new(k: &'a BigUint) -> Self {
+        let width = window_width(2 * k.count_ones() as usize, 1);
+        Self { k, width: width as u64, read: 0, buckets: vec![None; 1 << (width - 1)] }
+    }
+
+    fn is_complete(&self) -> bool {
+        self.read >= self.k.bits()
+    }
+
+    /// Takes `square` = x^(2^place), if a digit of k begins at that place.
+    fn offer(&mut self, ring: &Ring, place: u64, square: &Residue) {
+        if place >= self.read && self.k.bit(place) {
+            self.read = place + self.width;
+            let bits = (place + 1..self.read).rev().map(|bit| usize::from(self.k.bit(bit)));
+            let index = bits.fold(0, |index, bit| 2 * index + bit);
+            multiply_into(ring, &mut self.buckets[index], Some(square));
+        }
+    }
+
+    /// ∏ Bⱼ^(2j + 1) = (∏ Bⱼ^j)²·∏ Bⱼ, where ∏ Bⱼ^j is the product of the tails Bⱼ·Bⱼ₊₁··· for j ≥ 1.
+    fn power<S: Interrupt>(self, ring: &Ring, stop: &S) -> Result<Residue, S::Reason> {
+        let (mut tail, mut tails) = (None, None);
+        for bucket in self.buckets.iter().rev() {
+            stop.check()?;
+            multiply_into(ring, &mut tails, tail.as_ref());
+            multiply_into(ring, &mut tail, bucket.as_ref());
+        }
+        multiply_into(ring, &mut tail, tails.map(|tails| ring.square(&tails)).as_ref());
+        Ok(tail.unwrap_or_else(|| ring.constant(1)))
+    }
+}
+
+/// A product in which `None` stands for 1, and costs nothing.
+fn multiply_into(ring: &Ring, product: &mut Option<Residue>, factor: Option<&Residue>) {
+    if let Some(factor) = factor {
+        *product = Some(product.as_ref().map_or_else(|| factor.clone(), |x| ring.mul(x, factor)));
+    }
 }
 
 impl Ring {
@@ -67,7 +135,12 @@ impl Ring {
     }
 
     /// Raises all lanes to one exponent, which lets the window slide over its zeros.
-    pub fn pow_all(&self, base: &Residue, k: &BigUint, stop: &Stop) -> Result<Residue, Stopped> {
+    pub fn pow_all<S: Interrupt>(
+        &self,
+        base: &Residue,
+        k: &BigUint,
+        stop: &S,
+    ) -> Result<Residue, S::Reason> {
         let width = window_width(2 * k.count_ones() as usize, 1) as u64;
         let mut odd_powers = vec![base.clone()];
         if width > 1 {
@@ -94,12 +167,62 @@ impl Ring {
         self.square_repeatedly(x.unwrap_or_else(|| self.constant(1)), unread, stop)
     }
 
+    /// Like [`pow_all`](Self::pow_all), but it looks at the base first. If that is a small number, as the base of a
+    /// certificate is, the power costs little more than its squarings.
+    pub fn pow_of_any<S: Interrupt>(
+        &self,
+        base: &Residue,
+        k: &BigUint,
+        stop: &S,
+    ) -> Result<Residue, S::Reason> {
+        // Looking costs as much as some products, and so does not pay unless it can save more.
+        let small = |base| i32::try_from(base).ok();
+        let bases: Option<Vec<_>> = (k.count_ones() >= ONES_WORTH_A_LOOK)
+            .then(|| self.export(base).into_iter().map(small).collect())
+            .flatten();
+        match bases {
+            Some(bases) if bases.iter().all(|&base| base == 2) => {
+                self.pow_of_two(&vec![k; bases.len()], stop)
+            }
+            Some(bases) => self.pow_of_small(&bases, k, stop),
+            None => self.pow_all(base, k, stop),
+        }
+    }
+
+    /// Raises x to two exponents with the squarings of one (Yao 1976).
+    ///
+    /// Each exponent is cut into odd digits d at places i, so that it is the sum of all d·2ⁱ. While x is squared, each
+    /// x^(2ⁱ) is multiplied into a bucket for its digit. The power is the product of the buckets, each to its digit.
+    pub fn two_powers<S: Interrupt>(
+        &self,
+        x: &Residue,
+        exponents: [&BigUint; 2],
+        stop: &S,
+    ) -> Result<[Residue; 2], S::Reason> {
+        let mut powers = exponents.map(Buckets::new);
+        let mut square = x.clone();
+        for place in 0..exponents[0].bits().max(exponents[1].bits()) {
+            if powers.iter().all(Buckets::is_complete) {
+                break;
+            }
+            if place > 0 {
+                square = self.square(&square);
+            }
+            for power in powers.iter_mut().filter(|power| !power.is_complete()) {
+                stop.check()?;
+                power.offer(self, place, &square);
+            }
+        }
+        let [first, second] = powers;
+        Ok([first.power(self, stop)?, second.power(self, stop)?])
+    }
+
     /// Two to the power of each lane's exponent. A doubling stands in for each multiplication.
-    pub fn pow_of_two(
+    pub fn pow_of_two<S: Interrupt>(
         &self,
         exponents: &[impl Borrow<BigUint>],
-        stop: &Stop,
-    ) -> Result<Residue, Stopped> {
+        stop: &S,
+    ) -> Result<Residue, S::Reason> {
         let one = self.constant(1);
         let mut x = one.clone();
         for ones in bit_columns(exponents) {
@@ -110,12 +233,12 @@ impl Ring {
     }
 
     /// Raises a small number in each lane to one exponent.
-    pub fn pow_of_small(
+    pub fn pow_of_small<S: Interrupt>(
         &self,
         bases: &[i32],
         k: &BigUint,
-        stop: &Stop,
-    ) -> Result<Residue, Stopped> {
+        stop: &S,
+    ) -> Result<Residue, S::Reason> {
         let sizes: Vec<_> = bases.iter().map(|base| base.unsigned_abs()).collect();
         let mut x = self.constant(1);
         for bit in (0..k.bits()).rev() {
@@ -140,12 +263,12 @@ impl Ring {
     }
 
     /// x^(2^times).
-    pub fn square_repeatedly(
+    pub fn square_repeatedly<S: Interrupt>(
         &self,
         x: Residue,
         times: u64,
-        stop: &Stop,
-    ) -> Result<Residue, Stopped> {
+        stop: &S,
+    ) -> Result<Residue, S::Reason> {
         (0..times).try_fold(x, |x, _| stop.check().map(|()| self.square(&x)))
     }
 

@@ -313,6 +313,37 @@ fn powers_of_small_numbers_agree() {
 }
 
 #[test]
+fn a_power_is_right_whether_or_not_its_base_is_small() {
+    let mut rng = fastrand::Rng::with_seed(16);
+    let n = without_small_primes(random(&mut rng, 700) | BigUint::one());
+    let (k, large) = (random(&mut rng, 400), random(&mut rng, 690));
+    let small = [0u32, 1, 2, 3, (1 << 20) - 1, 1 << 20, (1 << 31) - 1, 1 << 31].map(BigUint::from);
+    for base in small.iter().chain([&large, &(&n - 2u32)]) {
+        for (name, ring) in rings(std::slice::from_ref(&n)) {
+            let power = ring.pow_of_any(&ring.import(&[base]), &k, &Stop::NEVER).unwrap();
+            assert_eq!(ring.export(&power), [base.modpow(&k, &n)], "{name}");
+        }
+    }
+}
+
+#[test]
+fn two_powers_with_shared_squarings_agree() {
+    let mut rng = fastrand::Rng::with_seed(17);
+    let moduli = awkward_moduli(&mut rng, 130);
+    let bases: Vec<_> = moduli.iter().map(|n| random(&mut rng, 130) % n).collect();
+    // Dense and sparse exponents fill a single bucket, and leave the others empty.
+    let mut exponents = vec![BigUint::ZERO, all_ones(900), BigUint::one() << 300];
+    exponents.extend([1, 2, 13, 70, 400, 3000].map(|bits| random(&mut rng, bits)));
+    let want = |k: &BigUint| Vec::from_iter(bases.iter().zip(&moduli).map(|(b, n)| b.modpow(k, n)));
+    for (name, ring) in rings(&moduli) {
+        for (j, k) in exponents.iter().zip(exponents.iter().cycle().skip(4)) {
+            let powers = ring.two_powers(&ring.import(&bases), [j, k], &Stop::NEVER).unwrap();
+            assert_eq!(powers.map(|power| ring.export(&power)), [want(j), want(k)], "{name}");
+        }
+    }
+}
+
+#[test]
 fn euclid_agrees() {
     let mut rng = fastrand::Rng::with_seed(5);
     for _ in 0..1500 {

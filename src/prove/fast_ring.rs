@@ -2,8 +2,17 @@
 
 use num_bigint::BigUint;
 
-use crate::arith::{Residue, Ring, gcd};
+use crate::arith::{Interrupt, Residue, Ring, gcd};
+use crate::verify::ring::Stop;
 use crate::verify::{self, Flaw};
+
+impl Interrupt for Stop<'_> {
+    type Reason = Flaw;
+
+    fn check(&self) -> Result<(), Flaw> {
+        if self() { Err(Flaw::Unfinished) } else { Ok(()) }
+    }
+}
 
 impl verify::ring::Ring for Ring {
     type Value = Residue;
@@ -44,11 +53,24 @@ impl verify::ring::Ring for Ring {
         self.dot(pairs)
     }
 
+    fn power(&self, x: &Residue, k: &BigUint, stop: Stop) -> Result<Residue, Flaw> {
+        self.pow_of_any(x, k, &stop)
+    }
+
+    fn two_powers(
+        &self,
+        x: &Residue,
+        exponents: [&BigUint; 2],
+        stop: Stop,
+    ) -> Result<[Residue; 2], Flaw> {
+        self.two_powers(x, exponents, &stop)
+    }
+
     fn gather(&self, table: &[Residue], indices: &[usize]) -> Residue {
         self.gather(table, &std::array::from_fn(|lane| indices.get(lane).copied().unwrap_or(0)))
     }
 
-    fn coprime(a: &BigUint, b: &BigUint, _: verify::ring::Stop) -> Result<bool, Flaw> {
+    fn coprime(a: &BigUint, b: &BigUint, _: Stop) -> Result<bool, Flaw> {
         Ok(gcd(a, b).bits() == 1)
     }
 }

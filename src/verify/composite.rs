@@ -13,7 +13,7 @@ use num_traits::One;
 
 use super::factored::Group;
 use super::n_plus_1::{Traces, check_d};
-use super::ring::{Ring, Stop, power, proceed};
+use super::ring::{Ring, Stop, proceed};
 use super::{Flaw, require};
 use crate::certificate::Evidence;
 
@@ -32,11 +32,11 @@ pub(super) fn check<R: Ring>(n: &BigUint, evidence: &Evidence, stop: Stop) -> Re
             let minus_one = n - 1u32;
             let mut e = minus_one.trailing_zeros().unwrap_or(0);
             let ring = R::new(&[n]);
-            let mut x = power(&ring, &ring.import(&[witness]), &(&minus_one >> e), stop)?;
+            let mut x = ring.power(&ring.import(&[witness]), &(&minus_one >> e), stop)?;
             require(!ring.export(&x)[0].is_one(), Flaw::NotAWitness)?;
             // After a −1 every square is 1. So only the first run that ends in 1 needs a closer look.
             while e > RUN {
-                let ahead = power(&ring, &x, &(BigUint::one() << RUN), stop)?;
+                let ahead = ring.power(&x, &(BigUint::one() << RUN), stop)?;
                 (x, e) = if ring.export(&ahead)[0].is_one() { (x, RUN) } else { (ahead, e - RUN) };
             }
             for _ in 0..e {

@@ -54,6 +54,15 @@ pub(crate) trait Group {
     /// The residue for the base b, unless b gives no element.
     fn element(&self, b: &BigUint, n: &BigUint, stop: Stop) -> Result<Option<BigUint>, Flaw>;
     fn power<R: Ring>(ring: &R, x: &R::Value, k: &BigUint, stop: Stop) -> Result<R::Value, Flaw>;
+
+    fn two_powers<R: Ring>(
+        ring: &R,
+        x: &R::Value,
+        [j, k]: [&BigUint; 2],
+        stop: Stop,
+    ) -> Result<[R::Value; 2], Flaw> {
+        Ok([Self::power(ring, x, j, stop)?, Self::power(ring, x, k, stop)?])
+    }
 }
 
 /// For each pair: b^m is the identity, and b^(m/p) is not, modulo every prime divisor of n.
@@ -92,19 +101,21 @@ pub(crate) fn test_base<R: Ring, G: Group>(
     let powers = descend::<R, G>(&ring, x, primes, stop)?;
 
     let identity = ring.import(&[&G::IDENTITY.into()]);
-    let distance = |x: &R::Value| ring.export(&ring.sub(x, &identity)).remove(0);
+    let number = |x: &R::Value| ring.export(x).remove(0);
+    let distance = |x: &R::Value| number(&ring.sub(x, &identity));
     let full = G::power(&ring, &powers[0], first, stop)?;
     require(distance(&full).is_zero(), G::NOT_IDENTITY(first.clone()))?;
     // A product is prime to n just when each term is, so one gcd serves unless n is composite.
-    let (mut distances, mut all) = (Vec::new(), BigUint::one());
-    for distance in powers.iter().map(distance) {
+    let (mut distances, mut all) = (Vec::new(), ring.import(&[&BigUint::one()]));
+    for power in &powers {
         proceed(stop)?;
+        let distance = distance(power);
         if !distance.is_zero() {
-            all = all * &distance % n;
+            all = ring.mul(&all, &ring.sub(power, &identity));
         }
         distances.push(distance);
     }
-    if R::coprime(&all, n, stop)? {
+    if R::coprime(&number(&all), n, stop)? {
         return Ok(distances.iter().map(|distance| !distance.is_zero()).collect());
     }
     distances.iter().map(|distance| R::coprime(distance, n, stop)).collect()
@@ -127,8 +138,9 @@ fn descend<R: Ring, G: Group>(
     let cuts: Vec<_> = (1..primes.len()).collect();
     let cut = cuts.partition_point(|&cut| length(&primes[..cut]) <= length(&primes[cut..]));
     let (left, right) = primes.split_at(cut.max(1));
-    let mut powers = descend::<R, G>(ring, G::power(ring, &x, &product(right), stop)?, left, stop)?;
-    powers.extend(descend::<R, G>(ring, G::power(ring, &x, &product(left), stop)?, right, stop)?);
+    let [for_left, for_right] = G::two_powers(ring, &x, [&product(right), &product(left)], stop)?;
+    let mut powers = descend::<R, G>(ring, for_left, left, stop)?;
+    powers.extend(descend::<R, G>(ring, for_right, right, stop)?);
     Ok(powers)
 }
 

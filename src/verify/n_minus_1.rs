@@ -16,7 +16,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 use super::factored::{Group, factored_part};
-use super::ring::{Ring, Stop, power};
+use super::ring::{Ring, Stop};
 use super::{Flaw, require};
 use crate::certificate::Factor;
 
@@ -57,6 +57,15 @@ impl Group for Units {
     }
 
     fn power<R: Ring>(ring: &R, x: &R::Value, k: &BigUint, stop: Stop) -> Result<R::Value, Flaw> {
-        power(ring, x, k, stop)
+        ring.power(x, k, stop)
+    }
+
+    fn two_powers<R: Ring>(
+        ring: &R,
+        x: &R::Value,
+        exponents: [&BigUint; 2],
+        stop: Stop,
+    ) -> Result<[R::Value; 2], Flaw> {
+        ring.two_powers(x, exponents, stop)
     }
 }

@@ -12,7 +12,7 @@ pub(super) fn proceed(stop: Stop) -> Result<(), Flaw> {
 }
 
 /// Integers modulo several odd numbers at once, one in each *lane*. Lanes never mix.
-pub(crate) trait Ring {
+pub(crate) trait Ring: Sized {
     /// A residue in each lane.
     type Value: Clone;
 
@@ -41,15 +41,25 @@ pub(crate) trait Ring {
     fn dot(&self, [(a, b), (c, d)]: &[(&Self::Value, &Self::Value); 2]) -> Self::Value {
         self.add(&self.mul(a, b), &self.mul(c, d))
     }
+
+    /// xᵏ for a positive k. Some rings gain when x is a small number.
+    fn power(&self, x: &Self::Value, k: &BigUint, stop: Stop) -> Result<Self::Value, Flaw> {
+        power(self, x, k, stop)
+    }
+
+    /// xʲ and xᵏ, for which some rings square x only once.
+    fn two_powers(
+        &self,
+        x: &Self::Value,
+        [j, k]: [&BigUint; 2],
+        stop: Stop,
+    ) -> Result<[Self::Value; 2], Flaw> {
+        Ok([self.power(x, j, stop)?, self.power(x, k, stop)?])
+    }
 }
 
 /// Raises to a positive exponent, which is read from the top in digits of w bits.
-pub(super) fn power<R: Ring>(
-    ring: &R,
-    base: &R::Value,
-    k: &BigUint,
-    stop: Stop,
-) -> Result<R::Value, Flaw> {
+fn power<R: Ring>(ring: &R, base: &R::Value, k: &BigUint, stop: Stop) -> Result<R::Value, Flaw> {
     let w = (1..=7).min_by_key(|w| (1 << w) + k.count_ones().min(k.bits() / w)).unwrap_or(1);
     // small[i] = base^(i + 1)
     let mut small = vec![base.clone()];

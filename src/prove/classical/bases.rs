@@ -122,12 +122,11 @@ impl<'a> Bases<'a> {
             },
         };
         let ring = Ring::new(&[n]);
-        let x = self.power(
-            &ring,
-            &ring.import(&[start]),
-            &(self.side.order(n) / product_of(primes)),
-            stop,
-        )?;
+        let (start, cofactor) = (ring.import(&[start]), self.side.order(n) / product_of(primes));
+        let x = match self.side {
+            Side::Minus => ring.pow_of_any(&start, &cofactor, stop)?,
+            Side::Plus => ring.lucas(&start, &cofactor, stop)?,
+        };
         let mut suits = Vec::new();
         self.descend(&ring, x, primes, &mut suits, stop)?;
         Ok(Some(suits))
@@ -153,21 +152,13 @@ impl<'a> Bases<'a> {
             above_half < 0.0
         });
         let (left, right) = primes.split_at(middle.unwrap_or(0).clamp(1, primes.len() - 1));
-        self.descend(ring, self.power(ring, &x, &product_of(right), stop)?, left, suits, stop)?;
-        self.descend(ring, self.power(ring, &x, &product_of(left), stop)?, right, suits, stop)
-    }
-
-    fn power(
-        &self,
-        ring: &Ring,
-        x: &Residue,
-        k: &BigUint,
-        stop: &Stop,
-    ) -> Result<Residue, Stopped> {
-        match self.side {
-            Side::Minus => ring.pow_all(x, k, stop),
-            Side::Plus => ring.lucas(x, k, stop),
-        }
+        let (j, k) = (product_of(right), product_of(left));
+        let [for_left, for_right] = match self.side {
+            Side::Minus => ring.two_powers(&x, [&j, &k], stop)?,
+            Side::Plus => [ring.lucas(&x, &j, stop)?, ring.lucas(&x, &k, stop)?],
+        };
+        self.descend(ring, for_left, left, suits, stop)?;
+        self.descend(ring, for_right, right, suits, stop)
     }
 }
 
