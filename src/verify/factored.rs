@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use num_bigint::BigUint;
 use num_integer::Integer;
-use num_traits::{One, Zero};
+use num_traits::Zero;
 
 use super::ring::{Ring, Stop, proceed};
 use super::{Flaw, require};
@@ -102,20 +102,20 @@ pub(crate) fn test_base<R: Ring, G: Group>(
 
     let identity = ring.import(&[&G::IDENTITY.into()]);
     let number = |x: &R::Value| ring.export(x).remove(0);
-    let distance = |x: &R::Value| number(&ring.sub(x, &identity));
     let full = G::power(&ring, &powers[0], first, stop)?;
-    require(distance(&full).is_zero(), G::NOT_IDENTITY(first.clone()))?;
+    require(number(&ring.sub(&full, &identity)).is_zero(), G::NOT_IDENTITY(first.clone()))?;
     // A product is prime to n just when each term is, so one gcd serves unless n is composite.
-    let (mut distances, mut all) = (Vec::new(), ring.import(&[&BigUint::one()]));
+    let (mut distances, mut all) = (Vec::new(), None);
     for power in &powers {
         proceed(stop)?;
-        let distance = distance(power);
+        let difference = ring.sub(power, &identity);
+        let distance = number(&difference);
         if !distance.is_zero() {
-            all = ring.mul(&all, &ring.sub(power, &identity));
+            all = Some(all.map_or_else(|| difference.clone(), |all| ring.mul(&all, &difference)));
         }
         distances.push(distance);
     }
-    if R::coprime(&number(&all), n, stop)? {
+    if all.map_or(Ok(true), |all| R::coprime(&number(&all), n, stop))? {
         return Ok(distances.iter().map(|distance| !distance.is_zero()).collect());
     }
     distances.iter().map(|distance| R::coprime(distance, n, stop)).collect()
