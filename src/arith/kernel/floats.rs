@@ -27,8 +27,9 @@ pub(super) unsafe trait Floats:
     fn mul_add(self, a: Self, b: Self) -> Self;
     /// b − self·a, fused or not.
     fn neg_mul_add(self, a: Self, b: Self) -> Self;
-    /// Lane i takes the value of lane i xor `distance`, a power of two below `LANES`.
-    fn exchange(self, distance: usize) -> Self;
+    /// Exchanges lane i + `distance` of the first vector with lane i of the second, for each i without that bit. The
+    /// distance is a power of two below `LANES`. With 2, the vectors abcd and efgh become abef and cdgh.
+    fn trade(self, other: Self, distance: usize) -> (Self, Self);
     /// A bit for each lane in which the absolute values agree.
     fn same_size(self, other: Self) -> u32;
 
@@ -107,8 +108,8 @@ unsafe impl Floats for f64 {
     }
 
     #[inline(always)]
-    fn exchange(self, _: usize) -> Self {
-        self
+    fn trade(self, other: Self, _: usize) -> (Self, Self) {
+        (self, other)
     }
 
     #[inline(always)]
@@ -168,12 +169,12 @@ unsafe impl<F: Floats> Floats for Pair<F> {
     }
 
     #[inline(always)]
-    fn exchange(self, distance: usize) -> Self {
+    fn trade(self, other: Self, distance: usize) -> (Self, Self) {
         if distance == F::LANES {
-            Self(self.1, self.0)
-        } else {
-            Self(self.0.exchange(distance), self.1.exchange(distance))
+            return (Self(self.0, other.0), Self(self.1, other.1));
         }
+        let (low, high) = (self.0.trade(other.0, distance), self.1.trade(other.1, distance));
+        (Self(low.0, high.0), Self(low.1, high.1))
     }
 
     #[inline(always)]

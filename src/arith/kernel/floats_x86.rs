@@ -11,7 +11,7 @@ macro_rules! floats {
         $name:ident($register:ty; $lanes:literal), $features:literal if $detected:expr;
         $($operator:ident $method:ident $intrinsic:ident),*;
         $splat:ident, $mul_add:ident, $neg_mul_add:ident;
-        exchange($x:ident, $distance:ident) $exchange:expr;
+        trade($x:ident, $y:ident, $distance:ident) $trade:expr;
         same_size($a:ident, $b:ident) $same_size:expr;
     ) => {
         #[derive(Clone, Copy)]
@@ -66,10 +66,11 @@ macro_rules! floats {
             }
 
             #[inline(always)]
-            fn exchange(self, $distance: usize) -> Self {
-                let $x = self.0;
+            fn trade(self, other: Self, $distance: usize) -> (Self, Self) {
+                let ($x, $y) = (self.0, other.0);
                 // SAFETY: as above.
-                unsafe { Self($exchange) }
+                let (first, second) = unsafe { $trade };
+                (Self(first), Self(second))
             }
 
             #[inline(always)]
@@ -87,9 +88,9 @@ floats! {
         if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
     Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd, Div div _mm256_div_pd;
     _mm256_set1_pd, _mm256_fmadd_pd, _mm256_fnmadd_pd;
-    exchange(x, distance) match distance {
-        1 => _mm256_permute_pd::<0b0101>(x),
-        _ => _mm256_permute2f128_pd::<1>(x, x),
+    trade(x, y, distance) match distance {
+        1 => (_mm256_unpacklo_pd(x, y), _mm256_unpackhi_pd(x, y)),
+        _ => (_mm256_permute2f128_pd::<0x20>(x, y), _mm256_permute2f128_pd::<0x31>(x, y)),
     };
     same_size(a, b) {
         let sign = _mm256_set1_pd(-0.0);
@@ -103,9 +104,13 @@ floats! {
         if is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq");
     Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd, Div div _mm512_div_pd;
     _mm512_set1_pd, _mm512_fmadd_pd, _mm512_fnmadd_pd;
-    exchange(x, distance) {
-        let lanes = _mm512_setr_epi64(0, 1, 2, 3, 4, 5, 6, 7);
-        _mm512_permutexvar_pd(_mm512_xor_si512(lanes, _mm512_set1_epi64(distance as i64)), x)
+    trade(x, y, distance) match distance {
+        1 => (_mm512_unpacklo_pd(x, y), _mm512_unpackhi_pd(x, y)),
+        2 => (
+            _mm512_permutex2var_pd(x, _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13), y),
+            _mm512_permutex2var_pd(x, _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15), y),
+        ),
+        _ => (_mm512_shuffle_f64x2::<0x44>(x, y), _mm512_shuffle_f64x2::<0xee>(x, y)),
     };
     same_size(a, b) _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(_mm512_abs_pd(a), _mm512_abs_pd(b)).into();
 }

@@ -4,6 +4,10 @@
 //! Lane ℓ holds the ℓ-th stretch of a polynomial. Passes of radix 2 between the lanes leave in each its residue
 //! modulo X^q − gₜ^q, for its own t. The *twist* X ↦ X·e^(2πit/M) then gives all lanes the modulus X^q − g₀^q,
 //! so that the ordinary passes can go on.
+//!
+//! The passes take two points at a time. These first [trade](Floats::trade) lanes, so that one has the lower ends of
+//! all their butterflies and the other the upper ends. A butterfly is then a sum and a difference of whole vectors, and
+//! only the upper one needs a twiddle. A last trade gives each point its own lanes back.
 
 use super::complex::{Complex, Source};
 use super::precise::Roots;
@@ -13,52 +17,71 @@ use crate::arith::kernel::unrolled::unrolled;
 /// Longer transforms take each twist from two short tables, which stay in the cache.
 pub(super) const TWISTS_TABLED: usize = 1 << 11;
 
-/// A point is one long chain of operations, so this many go side by side. It divides every length.
+/// A pair of points is one long chain of operations, so two pairs go side by side. It divides every length.
 const GROUP: usize = 4;
 
-/// Each table has 2·lanes doubles for an entry, laid out as a point.
 pub(super) struct Across {
-    /// For each pass, the twiddle of each lane: 1 in the lower half of its block.
-    forward: Vec<f64>,
-    backward: Vec<f64>,
-    twists: Vec<f64>,
+    /// For each pass, the twiddle of each lane.
+    forward: Table,
+    backward: Table,
+    twists: Table,
     /// The twists of the multiples of `TWISTS_TABLED`.
-    long_twists: Vec<f64>,
+    long_twists: Table,
 }
 
-fn point(lanes: impl Iterator<Item = [f64; 2]>) -> Vec<f64> {
-    let lanes: Vec<_> = lanes.collect();
-    [0, 1].into_iter().flat_map(|part| lanes.iter().map(move |z| z[part])).collect()
+/// The t that a lane is left with. Each pass finds the next bit of t from below, and the trade after it moves that
+/// bit into the number of the lane: to the second bit from the top, then the third, and at last to the top.
+pub(super) const fn root_of_lane(lanes: usize, lane: usize) -> usize {
+    let rotated = 2 * lane % lanes + 2 * lane / lanes;
+    rotated.reverse_bits() >> (usize::BITS - lanes.ilog2())
 }
 
-#[inline(always)]
-fn entry<F: Floats>(zero: F, table: &[f64], index: usize) -> Complex<F> {
-    let slots = &table[2 * F::LANES * index..][..2 * F::LANES];
-    Complex::from_slots(zero, |slot| slots[slot])
+/// Points for any kind of vector, so that all kernels can share a transform.
+struct Table(Vec<Line>);
+
+/// A vector that straddles two cache lines loads at half the speed.
+#[repr(C, align(64))]
+struct Line([u64; 8]);
+
+impl Table {
+    /// `value` takes the index of a point and a lane.
+    fn new(points: usize, lanes: usize, value: impl Fn(usize, usize) -> [f64; 2]) -> Self {
+        let mut words = vec![0; (2 * lanes * points).next_multiple_of(8)];
+        for (i, point) in words.chunks_exact_mut(2 * lanes).take(points).enumerate() {
+            for lane in 0..lanes {
+                [point[lane], point[lanes + lane]] = value(i, lane).map(f64::to_bits);
+            }
+        }
+        Self(words.as_chunks().0.iter().copied().map(Line).collect())
+    }
+
+    #[inline(always)]
+    fn points<F: Floats>(&self, zero: F) -> &[Complex<F>] {
+        // SAFETY: a line is eight words.
+        let words = unsafe { std::slice::from_raw_parts(self.0.as_ptr().cast(), 8 * self.0.len()) };
+        Complex::view(zero, words)
+    }
 }
 
 impl Across {
     pub fn new(roots: &Roots, lanes: usize) -> Self {
         let points = roots.count / lanes;
-        let (mut forward, mut backward) = (Vec::new(), Vec::new());
-        // The t of each lane's root, as far as the passes have fixed it.
-        let mut t = vec![0; lanes];
-        for pass in 0..lanes.ilog2() {
-            let distance = lanes >> (pass + 1);
-            let twiddles = |lane: usize| {
-                let k = (lane & distance) * points;
-                roots.twiddles(t[lane], k, roots.sizes(k))
-            };
-            forward.extend(point((0..lanes).map(|lane| twiddles(lane)[0])));
-            backward.extend(point((0..lanes).map(|lane| twiddles(lane)[1])));
-            (0..lanes).filter(|lane| lane & distance != 0).for_each(|lane| t[lane] += 1 << pass);
-        }
-        let twist = |i: usize| point(t.iter().map(|t| roots.of_unity(t * i)));
+        let [forward, backward] = [0, 1].map(|way| {
+            Table::new(lanes.ilog2() as usize, lanes, |pass, lane| {
+                // The earlier passes have fixed the low bits of t.
+                let (t, k) =
+                    (root_of_lane(lanes, lane) % (1 << pass), (lanes >> (pass + 1)) * points);
+                roots.twiddles(t, k, roots.sizes(k))[way]
+            })
+        });
+        let twists = |count, step: usize| {
+            Table::new(count, lanes, |i, lane| roots.of_unity(root_of_lane(lanes, lane) * i * step))
+        };
         Self {
             forward,
             backward,
-            twists: (0..points.min(TWISTS_TABLED)).flat_map(twist).collect(),
-            long_twists: (0..points).step_by(TWISTS_TABLED).flat_map(twist).collect(),
+            twists: twists(points.min(TWISTS_TABLED), 1),
+            long_twists: twists(points.div_ceil(TWISTS_TABLED), TWISTS_TABLED),
         }
     }
 
@@ -73,25 +96,34 @@ impl Across {
         zero.enabled(
             #[inline(always)]
             move || {
-                let (twiddles, signs) = Self::constants(zero, &self.forward);
-                let zeros = [Complex::splat(zero, [0.0; 2]); GROUP];
-                for (index, out) in data.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
-                    let mut x = match source {
-                        Source::InPlace => *out,
-                        Source::Points(points) => points.as_chunks().0[index],
+                let twiddles = &self.forward.points(zero)[..F::LANES.ilog2() as usize];
+                let (twists, long_twists) = (self.twists.points(zero), self.long_twists.points(zero));
+                for (at, out) in (0..).step_by(GROUP).zip(data.as_chunks_mut::<GROUP>().0) {
+                    let mut x = [Complex::splat(zero, [0.0; 2]); GROUP];
+                    match source {
+                        Source::InPlace => x = *out,
+                        Source::Points(points) => x = points[at..].as_chunks().0[0],
                         Source::Real(parts) => {
-                            let (mut x, parts) = (zeros, &parts.as_chunks::<GROUP>().0[index]);
+                            let parts = &parts[at..][..GROUP];
                             unrolled!(i in 0..GROUP, { x[i].re = parts[i] });
-                            x
                         }
-                    };
-                    unrolled!(i in 0..GROUP, { x[i].im = x[i].im * zero.splat(imaginary_scale) });
+                    }
+                    if imaginary_scale != 1.0 {
+                        unrolled!(i in 0..GROUP, { x[i].im = x[i].im * zero.splat(imaginary_scale) });
+                    }
                     unrolled!(pass in 0..F::LANES.ilog2(), {
-                        unrolled!(i in 0..GROUP, { x[i] = x[i] * twiddles[pass] });
-                        unrolled!(i in 0..GROUP, { x[i] = butterfly(x[i], pass, signs[pass]) });
+                        x = trade(x, F::LANES >> (pass + 1));
+                        unrolled!(pair in 0..GROUP / 2, { x[2 * pair + 1] = x[2 * pair + 1] * twiddles[pass] });
+                        x = butterflies(x);
                     });
-                    let twists = self.twists(zero, index * GROUP);
-                    unrolled!(i in 0..GROUP, { out[i] = x[i] * twists[i] });
+                    x = trade(x, F::LANES / 2);
+                    let twists = &twists[at % TWISTS_TABLED..][..GROUP];
+                    unrolled!(i in 0..GROUP, { x[i] = x[i] * twists[i] });
+                    if at >= TWISTS_TABLED {
+                        let long = long_twists[at / TWISTS_TABLED];
+                        unrolled!(i in 0..GROUP, { x[i] = x[i] * long });
+                    }
+                    *out = x;
                 }
             },
         );
@@ -103,49 +135,46 @@ impl Across {
         zero.enabled(
             #[inline(always)]
             move || {
-                let (twiddles, signs) = Self::constants(zero, &self.backward);
-                for (index, out) in data.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
-                    let mut x = self.twists(zero, index * GROUP);
-                    unrolled!(i in 0..GROUP, { x[i] = out[i].mul_conjugate(x[i]) });
+                let twiddles = &self.backward.points(zero)[..F::LANES.ilog2() as usize];
+                let (twists, long_twists) = (self.twists.points(zero), self.long_twists.points(zero));
+                for (at, out) in (0..).step_by(GROUP).zip(data.as_chunks_mut::<GROUP>().0) {
+                    let (mut x, twists) = (*out, &twists[at % TWISTS_TABLED..][..GROUP]);
+                    if at >= TWISTS_TABLED {
+                        let long = long_twists[at / TWISTS_TABLED];
+                        unrolled!(i in 0..GROUP, { x[i] = x[i].mul_conjugate(long) });
+                    }
+                    unrolled!(i in 0..GROUP, { x[i] = x[i].mul_conjugate(twists[i]) });
+                    x = trade(x, F::LANES / 2);
                     unrolled!(undone in 0..F::LANES.ilog2(), {
-                        let pass = F::LANES.ilog2() as usize - 1 - undone;
-                        unrolled!(i in 0..GROUP, { x[i] = butterfly(x[i], pass, signs[pass]) });
-                        unrolled!(i in 0..GROUP, { x[i] = x[i].mul_conjugate(twiddles[pass]) });
+                        let twiddle = twiddles[twiddles.len() - 1 - undone];
+                        x = butterflies(x);
+                        unrolled!(pair in 0..GROUP / 2, { x[2 * pair + 1] = x[2 * pair + 1].mul_conjugate(twiddle) });
+                        x = trade(x, 1 << undone);
                     });
                     *out = x;
                 }
             },
         );
     }
-
-    #[inline(always)]
-    fn twists<F: Floats>(&self, zero: F, first: usize) -> [Complex<F>; GROUP] {
-        let table = &self.twists[2 * F::LANES * (first % TWISTS_TABLED)..][..2 * F::LANES * GROUP];
-        let mut twists = [Complex { re: zero, im: zero }; GROUP];
-        unrolled!(i in 0..GROUP, { twists[i] = entry(zero, table, i) });
-        if first >= TWISTS_TABLED {
-            let long = entry(zero, &self.long_twists, first / TWISTS_TABLED);
-            unrolled!(i in 0..GROUP, { twists[i] = twists[i] * long });
-        }
-        twists
-    }
-
-    /// For each pass, its twiddles and the sign of each lane.
-    #[inline(always)]
-    fn constants<F: Floats>(zero: F, table: &[f64]) -> ([Complex<F>; 8], [F; 8]) {
-        let (mut twiddles, mut signs) = ([Complex { re: zero, im: zero }; 8], [zero; 8]);
-        unrolled!(pass in 0..F::LANES.ilog2(), {
-            let distance = F::LANES >> (pass + 1);
-            twiddles[pass] = entry(zero, table, pass);
-            signs[pass] = zero.with_lanes(|lane| if lane & distance == 0 { 1.0 } else { -1.0 });
-        });
-        (twiddles, signs)
-    }
 }
 
-/// The lower lane of each pair gets their sum, and the upper one their difference.
+/// Trades lanes within each pair of points.
 #[inline(always)]
-fn butterfly<F: Floats>(x: Complex<F>, pass: usize, signs: F) -> Complex<F> {
-    let distance = F::LANES >> (pass + 1);
-    x.scale_add(signs, Complex { re: x.re.exchange(distance), im: x.im.exchange(distance) })
+fn trade<F: Floats>(mut x: [Complex<F>; GROUP], distance: usize) -> [Complex<F>; GROUP] {
+    unrolled!(pair in 0..GROUP / 2, {
+        let (a, b) = (2 * pair, 2 * pair + 1);
+        (x[a].re, x[b].re) = x[a].re.trade(x[b].re, distance);
+        (x[a].im, x[b].im) = x[a].im.trade(x[b].im, distance);
+    });
+    x
+}
+
+/// The sum and the difference of each pair of points.
+#[inline(always)]
+fn butterflies<F: Floats>(mut x: [Complex<F>; GROUP]) -> [Complex<F>; GROUP] {
+    unrolled!(pair in 0..GROUP / 2, {
+        let (a, b) = (2 * pair, 2 * pair + 1);
+        (x[a], x[b]) = (x[a] + x[b], x[a] - x[b]);
+    });
+    x
 }

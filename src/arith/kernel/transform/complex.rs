@@ -174,9 +174,3 @@ pub(super) enum Source<'a, F> {
     /// The real parts. The imaginary parts are zero.
     Real(&'a [F]),
 }
-
-impl<'a, F> From<Option<&'a [Complex<F>]>> for Source<'a, F> {
-    fn from(points: Option<&'a [Complex<F>]>) -> Self {
-        points.map_or(Self::InPlace, Self::Points)
-    }
-}

@@ -72,48 +72,45 @@ impl Transform {
         }
     }
 
-    /// From words to their spectrum. Here and below, the words are in `data` if the `source` is `None`.
-    pub fn forward<'a, F: Floats>(
+    /// From words to their spectrum.
+    pub fn forward<F: Floats>(&self, data: &mut [Complex<F>], source: Source<F>) {
+        self.forward_through(data, source, unchanged);
+    }
+
+    /// The same, and each point of the spectrum passes through `pointwise`, which must be `#[inline(always)]`.
+    pub fn forward_through<F: Floats>(
         &self,
         data: &mut [Complex<F>],
-        source: impl Into<Source<'a, F>>,
+        source: Source<F>,
+        pointwise: impl Fn(usize, Complex<F>) -> Complex<F>,
     ) {
-        self.run(Way::Forward, data, source.into(), &|block, offset| {
-            self.last.finish::<F, true, false>(block, offset, &unchanged);
+        self.run(Way::Forward, data, source, &|block, offset| {
+            self.last.finish::<F, true, false>(block, offset, &pointwise);
         });
     }
 
     /// From a spectrum to words, which are yet to be [unscaled](Self::unscale) and carried.
     pub fn backward<F: Floats>(&self, data: &mut [Complex<F>]) {
-        self.backward_from(data, unchanged);
-    }
-
-    /// The same, after changing each point of the spectrum. `pointwise` must be `#[inline(always)]`.
-    pub fn backward_from<F: Floats>(
-        &self,
-        data: &mut [Complex<F>],
-        pointwise: impl Fn(usize, Complex<F>) -> Complex<F>,
-    ) {
         self.run(Way::Backward, data, Source::InPlace, &|block, offset| {
-            self.last.finish::<F, false, true>(block, offset, &pointwise);
+            self.last.finish::<F, false, true>(block, offset, &unchanged);
         });
     }
 
     /// Goes forward, changes each point of the spectrum, and comes back. `pointwise` must be
     /// `#[inline(always)]`.
-    pub fn convolve<'a, F: Floats>(
+    pub fn convolve<F: Floats>(
         &self,
         data: &mut [Complex<F>],
-        source: impl Into<Source<'a, F>>,
+        source: Source<F>,
         pointwise: impl Fn(usize, Complex<F>) -> Complex<F>,
     ) {
-        self.run(Way::Both, data, source.into(), &|block, offset| {
+        self.run(Way::Both, data, source, &|block, offset| {
             self.last.finish::<F, true, true>(block, offset, &pointwise);
         });
     }
 
     /// The cyclic square of some words.
-    pub fn square<'a, F: Floats>(&self, data: &mut [Complex<F>], source: impl Into<Source<'a, F>>) {
+    pub fn square<F: Floats>(&self, data: &mut [Complex<F>], source: Source<F>) {
         self.convolve(
             data,
             source,
@@ -123,10 +120,10 @@ impl Transform {
     }
 
     /// The cyclic product of some words with those that have this spectrum.
-    pub fn multiply<'a, F: Floats>(
+    pub fn multiply<F: Floats>(
         &self,
         data: &mut [Complex<F>],
-        source: impl Into<Source<'a, F>>,
+        source: Source<F>,
         spectrum: &[Complex<F>],
     ) {
         self.convolve(

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::carries::{Slots, Uniform, Wrap};
-use super::complex::{Complex, sum_of_products};
+use super::complex::{Complex, Source, sum_of_products};
 use super::format::{Format, SPARE_BITS};
 use super::fourier::Transform;
 use super::lanewise::{gather_lanes, swap_lanes};
@@ -106,8 +106,8 @@ impl<F: Floats> Montgomery<F> {
         let lengthened =
             |lane: usize| moduli[lane] << (format.bits() - SPARE_BITS - moduli[lane].bits());
         let long_n = digits(Modulus::PlusOne, &lengthened);
-        this.modulo_r.forward(&mut inverse, None);
-        this.modulo_q.forward(&mut n, None);
+        this.modulo_r.forward(&mut inverse, Source::InPlace);
+        this.modulo_q.forward(&mut n, Source::InPlace);
         // Lanes without a modulus stay zero.
         let top = this.top(&long_n);
         let reciprocal = |top: f64| if top == 0.0 { 0.0 } else { 1.0 / top };
@@ -180,7 +180,7 @@ impl<F: Floats> Montgomery<F> {
     fn quotient(&self, points: &mut [Complex<F>]) {
         let (wrap, unscale) = (self.wrap(Modulus::PlusTwo), self.modulo_r.unscale());
         wrap.round(points, self.format.word_bits, unscale);
-        self.modulo_r.multiply(points, None, &self.inverse);
+        self.modulo_r.multiply(points, Source::InPlace, &self.inverse);
         wrap.round(points, self.format.word_bits, unscale);
     }
 
@@ -188,12 +188,12 @@ impl<F: Floats> Montgomery<F> {
     fn square_unrounded(&self, out: &mut [Complex<F>], a: &[Complex<F>]) {
         let spectrum = &mut self.scratch.borrow_mut()[..out.len()];
         let n = &self.n[..out.len()];
-        self.modulo_r.square(out, Some(a));
+        self.modulo_r.square(out, Source::Points(a));
         self.quotient(out);
-        self.modulo_q.forward(spectrum, Some(a));
+        self.modulo_q.forward(spectrum, Source::Points(a));
         self.modulo_q.convolve(
             out,
-            None,
+            Source::InPlace,
             #[inline(always)]
             |i, m| m * n[i] + spectrum[i].square(),
         );
@@ -307,8 +307,8 @@ impl<F: Floats> Backend for Montgomery<F> {
 
     fn prepare(&self, out: &mut [u64], a: &[u64]) {
         let (modulo_r, modulo_q) = out.split_at_mut(out.len() / 2);
-        self.modulo_r.forward(self.view_mut(modulo_r), Some(self.view(a)));
-        self.modulo_q.forward(self.view_mut(modulo_q), Some(self.view(a)));
+        self.modulo_r.forward(self.view_mut(modulo_r), Source::Points(self.view(a)));
+        self.modulo_q.forward(self.view_mut(modulo_q), Source::Points(self.view(a)));
     }
 
     fn dot(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
@@ -328,7 +328,7 @@ impl<F: Floats> Backend for Montgomery<F> {
         sum_of_products(self.zero, sum, &spectra(at + words));
         self.modulo_q.convolve(
             out,
-            None,
+            Source::InPlace,
             #[inline(always)]
             |i, m| m * n[i] + sum[i],
         );

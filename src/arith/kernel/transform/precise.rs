@@ -155,12 +155,6 @@ impl Roots {
         self.angles.get(4 * (k % self.count)).rounded()
     }
 
-    /// 1 + e^(2πik/M), rounded once.
-    pub fn of_unity_plus_one(&self, k: usize) -> [f64; 2] {
-        let root = self.angles.get(4 * k);
-        Precise { re: root.re + Double(1.0, 0.0), ..root }.rounded()
-    }
-
     /// |g₀|ᵏ and its reciprocal, unless they are 1.
     pub fn sizes(&self, k: usize) -> Option<[Precise; 2]> {
         (self.modulus == Modulus::PlusTwo).then(|| {

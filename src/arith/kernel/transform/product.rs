@@ -10,7 +10,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::carries::Uniform;
-use super::complex::Complex;
+use super::complex::{Complex, Source};
 use super::fourier::Transform;
 use super::length::{Length, largest_word};
 use super::precise::Modulus;
@@ -67,7 +67,7 @@ impl OnFloats for Request<'_> {
         };
         let mut spectrum = Vec::new();
         multiplier.cut(&mut spectrum, self.factor);
-        multiplier.transform.forward(&mut spectrum, None);
+        multiplier.transform.forward(&mut spectrum, Source::InPlace);
         multiplier.spectrum = spectrum;
         Box::new(multiplier)
     }
@@ -189,7 +189,7 @@ impl<F: Floats> Multiplier for Transformed<F> {
         assert!(x.bits() <= self.other_bits);
         let points = &mut self.scratch.borrow_mut();
         self.cut(points, x);
-        self.transform.multiply(points, None, &self.spectrum);
+        self.transform.multiply(points, Source::InPlace, &self.spectrum);
         self.join(points)
     }
 }

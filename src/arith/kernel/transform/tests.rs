@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use super::carries::Slots;
-use super::complex::Complex;
+use super::complex::{Complex, Source};
 use super::format::Format;
 use super::fourier::Transform;
 use super::guard::{Guard, Halves, Sizes};
@@ -335,8 +335,8 @@ fn rounding_errors_are_as_large_as_expected() {
                     digits
                 };
                 let (mut a, mut b) = (random(), random());
-                transform.forward(&mut b, None);
-                transform.multiply(&mut a, None, &b);
+                transform.forward(&mut b, Source::InPlace);
+                transform.multiply(&mut a, Source::InPlace, &b);
                 let results = Complex::doubles(&a).iter().map(|x| x * transform.unscale()[0]);
                 errors.extend(results.map(|x| (x - x.round()).abs() / (1u64 << 34) as f64));
             }

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::carries::nearest_product;
-use super::complex::Complex;
+use super::complex::{Complex, Source};
 use super::fourier::Transform;
 use super::precise::Modulus;
 use super::real::Mirror;
@@ -29,8 +29,8 @@ pub(in crate::arith::kernel) struct Weighted<F> {
     transform: Arc<Transform>,
     /// For k·bᵐ − 1.
     mirror: Option<Mirror<F>>,
-    /// Two spectra.
-    scratch: RefCell<[Vec<Complex<F>>; 2]>,
+    /// The spectrum of a factor.
+    scratch: RefCell<Vec<Complex<F>>>,
 }
 
 impl<F: Floats> Weighted<F> {
@@ -43,9 +43,7 @@ impl<F: Floats> Weighted<F> {
             words: Words::new(zero, plan),
             transform: Transform::shared(length, modulus),
             mirror: form.is_minus.then(|| Mirror::new(zero, length)),
-            scratch: RefCell::new(
-                [(); 2].map(|()| vec![Complex { re: zero, im: zero }; length.points]),
-            ),
+            scratch: RefCell::new(vec![Complex { re: zero, im: zero }; length.points]),
         }
     }
 
@@ -63,10 +61,13 @@ impl<F: Floats> Weighted<F> {
 
     /// `factor` times the product.
     fn multiply(&self, out: &mut [Complex<F>], a: &[Complex<F>], b: &[Complex<F>], factor: f64) {
-        let [spectrum, other] = &mut *self.scratch.borrow_mut();
-        self.transform.forward(spectrum, Some(a));
+        let spectrum = &mut self.scratch.borrow_mut()[..];
+        match &self.mirror {
+            None => self.transform.forward(spectrum, Source::Points(a)),
+            Some(mirror) => mirror.forward(&self.transform, spectrum, Source::Points(a)),
+        }
         if self.allows_whole(a, b) {
-            self.convolve(out, Some(b), spectrum, other);
+            self.convolve(out, Source::Points(b), spectrum);
             return self.round(out, factor);
         }
         // b is s·high + low.
@@ -74,9 +75,9 @@ impl<F: Floats> Weighted<F> {
         let mut high = Residue::stale(self.plan.length.words());
         let high = self.view_mut(&mut high);
         self.halve(b, s, high, out);
-        self.convolve(high, None, spectrum, other);
+        self.convolve(high, Source::InPlace, spectrum);
         self.round(high, factor);
-        self.convolve(out, None, spectrum, other);
+        self.convolve(out, Source::InPlace, spectrum);
         let (high, factor, s) = (Complex::parts(high), self.zero.splat(factor), self.zero.splat(s));
         self.words.carry(
             Complex::parts_mut(out),
@@ -106,19 +107,12 @@ impl<F: Floats> Weighted<F> {
         );
     }
 
-    /// Multiplies the words in `source`, or else those in `data`, by the number with this spectrum.
-    fn convolve(
-        &self,
-        data: &mut [Complex<F>],
-        source: Option<&[Complex<F>]>,
-        spectrum: &[Complex<F>],
-        scratch: &mut [Complex<F>],
-    ) {
-        let Some(mirror) = &self.mirror else {
-            return self.transform.multiply(data, source, spectrum);
-        };
-        self.transform.forward(scratch, Some(source.unwrap_or(data)));
-        mirror.multiply(&self.transform, data, [spectrum, scratch]);
+    /// Multiplies some words by the number with this spectrum.
+    fn convolve(&self, data: &mut [Complex<F>], source: Source<F>, spectrum: &[Complex<F>]) {
+        match &self.mirror {
+            None => self.transform.multiply(data, source, spectrum),
+            Some(mirror) => mirror.multiply(&self.transform, data, source, spectrum),
+        }
     }
 
     /// From the result of a transform to the words of a multiple of it.
@@ -198,12 +192,8 @@ impl<F: Floats> Backend for Weighted<F> {
         let (out, a, factor) = (self.view_mut(out), self.view(a), f64::from(1 + (lanes & 1)));
         match &self.mirror {
             _ if !self.allows_whole(a, a) => return self.multiply(out, a, a, factor),
-            None => self.transform.square(out, Some(a)),
-            Some(mirror) => {
-                let [spectrum, _] = &mut *self.scratch.borrow_mut();
-                self.transform.forward(spectrum, Some(a));
-                mirror.square(&self.transform, out, spectrum);
-            }
+            None => self.transform.square(out, Source::Points(a)),
+            Some(mirror) => mirror.square(&self.transform, out, Source::Points(a)),
         }
         self.round(out, factor);
     }

@@ -2,6 +2,10 @@
 //!
 //! The words are cut into stretches, one for each lane of each of four chains. A vector holds the same place of
 //! one chain in every lane, so carries run through all stretches side by side.
+//!
+//! Tables with the weight and the base of every word would be four times as large as the number, and would crowd it out
+//! of the cache. They are not needed. The lanes of a vector are evenly spaced words, so the ratios of their weights to
+//! that of lane 0, and their bases, fall into a few [`Pattern`]s: at most two for each lane, and one for word 0.
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
@@ -25,11 +29,24 @@ pub(super) struct Word<F> {
     reciprocal: F,
 }
 
+/// The constants of a vector are those of a pattern, with the weights multiplied by that of lane 0.
+type Pattern<F> = Word<F>;
+
+/// What is stored for each vector.
+#[derive(Clone, Copy)]
+struct Entry {
+    /// Those of lane 0.
+    weight: f64,
+    unweight: f64,
+    pattern: usize,
+}
+
 pub(super) struct Words<F> {
     zero: F,
     plan: Plan,
     /// In the order in which the carries visit them.
-    constants: Vec<[Word<F>; CHAINS]>,
+    entries: Vec<[Entry; CHAINS]>,
+    patterns: Vec<Pattern<F>>,
     /// The first vector of each chain, and the distance to its next.
     starts: [usize; CHAINS],
     step: usize,
@@ -47,32 +64,59 @@ impl<F: Floats> Words<F> {
         } else {
             ([0, 2 * chain, 1, 2 * chain + 1], 2)
         };
-        let mut this =
-            Self { zero, plan, constants: Vec::new(), starts, step, scale: (count / 2) as f64 };
-        let inverse_roots = [base.into(), k as f64].map(|x| Precise::inverse_root(x, count));
-        let [weights, inverses] =
-            [inverse_roots.map(Precise::reciprocal), inverse_roots].map(|roots| {
-                let [of_base, of_k] = roots.map(|root| Powers::new(root, count));
-                move |j: usize| {
-                    let excess = plan.exponent(j) * count as u64 - m * j as u64;
-                    (of_base.get(excess as usize) * of_k.get((count - j) % count)).rounded()[0]
-                }
-            });
-        let places = this.places();
-        let base_of = |j: usize| (places.base_of(j) * if j == 0 { k } else { 1 }) as f64;
-        let word = |chain: usize, i: usize| {
-            let each = |value: &dyn Fn(usize) -> f64| {
-                zero.with_lanes(|lane| value(this.index(chain, lane, i)))
-            };
-            Word {
-                weight: each(&weights),
-                unweight: each(&|j| inverses(j) / this.scale),
-                base: each(&base_of),
-                reciprocal: each(&|j| base_of(j).recip()),
-            }
+        let (entries, patterns, scale) = (Vec::new(), Vec::new(), (count / 2) as f64);
+        let mut this = Self { zero, plan, entries, patterns, starts, step, scale };
+
+        // The weight of word j is b^(e/N)·k^(f/N) for these e and f.
+        let exponents = |j: usize| {
+            [plan.exponent(j) * count as u64 - m * j as u64, ((count - j) % count) as u64]
+                .map(|e| e as isize)
         };
-        this.constants = (0..chain).map(|i| std::array::from_fn(|chain| word(chain, i))).collect();
+        let [of_base, of_k] = [base.into(), k as f64].map(|x| {
+            let inverse_root = Precise::inverse_root(x, count);
+            let powers =
+                [inverse_root.reciprocal(), inverse_root].map(|root| Powers::new(root, count));
+            move |e: isize| powers[usize::from(e < 0)].get(e.unsigned_abs())
+        });
+        let weight = |[e, f]: [isize; 2]| (of_base(e) * of_k(f)).rounded()[0];
+        let inverse = |[e, f]: [isize; 2]| weight([-e, -f]);
+        let places = this.places();
+        let base_of = |j: usize| places.base_of(j) * if j == 0 { k } else { 1 };
+
+        let (mut known, mut patterns) = (Vec::new(), Vec::new());
+        let mut entry = |chain: usize, i: usize| {
+            let first = exponents(this.index(chain, 0, i));
+            let lanes = Vec::from_iter((0..F::LANES).map(|lane| {
+                let j = this.index(chain, lane, i);
+                let [e, f] = exponents(j);
+                ([e - first[0], f - first[1]], base_of(j))
+            }));
+            let pattern = known.iter().position(|known| *known == lanes).unwrap_or_else(|| {
+                patterns.push(Pattern {
+                    weight: zero.with_lanes(|lane| weight(lanes[lane].0)),
+                    unweight: zero.with_lanes(|lane| inverse(lanes[lane].0)),
+                    base: zero.with_lanes(|lane| lanes[lane].1 as f64),
+                    reciprocal: zero.with_lanes(|lane| (lanes[lane].1 as f64).recip()),
+                });
+                known.push(lanes);
+                known.len() - 1
+            });
+            Entry { weight: weight(first), unweight: inverse(first) / scale, pattern }
+        };
+        this.entries = (0..chain).map(|i| std::array::from_fn(|chain| entry(chain, i))).collect();
+        this.patterns = patterns;
         this
+    }
+
+    /// The weight has been rounded three times, and the `unweight` four times. `length.rs` allows for that.
+    #[inline(always)]
+    fn word(&self, entry: &Entry) -> Word<F> {
+        let pattern = &self.patterns[entry.pattern];
+        Word {
+            weight: pattern.weight * self.zero.splat(entry.weight),
+            unweight: pattern.unweight * self.zero.splat(entry.unweight),
+            ..*pattern
+        }
     }
 
     /// The j of the word at place i of a chain, in one lane.
@@ -97,8 +141,8 @@ impl<F: Floats> Words<F> {
     /// Each vector's chain, its place there, its index and its constants.
     #[inline(always)]
     pub fn each(&self, mut visit: impl FnMut(usize, usize, usize, &Word<F>)) {
-        for (i, row) in self.constants.iter().enumerate() {
-            unrolled!(chain in 0..CHAINS, { visit(chain, i, self.starts[chain] + i * self.step, &row[chain]) });
+        for (i, row) in self.entries.iter().enumerate() {
+            unrolled!(chain in 0..CHAINS, { visit(chain, i, self.starts[chain] + i * self.step, &self.word(&row[chain])) });
         }
     }
 
@@ -157,9 +201,9 @@ impl<F: Floats> Words<F> {
             #[inline(always)]
             move || {
                 let mut carries = [zero; CHAINS];
-                for (i, row) in self.constants.iter().enumerate() {
+                for (i, row) in self.entries.iter().enumerate() {
                     unrolled!(chain in 0..CHAINS, {
-                        let (at, word) = (starts[chain] + i * step, &row[chain]);
+                        let (at, word) = (starts[chain] + i * step, &self.word(&row[chain]));
                         let (vector, whole);
                         vector = &mut vectors[at];
                         (whole, carries[chain]) = split(sum(at, *vector, word, carries[chain]), word.base, word.reciprocal);
@@ -167,9 +211,9 @@ impl<F: Floats> Words<F> {
                     });
                 }
                 carries = self.for_next_stretches(carries);
-                for (i, row) in self.constants[..reach].iter().enumerate() {
+                for (i, row) in self.entries[..reach].iter().enumerate() {
                     unrolled!(chain in 0..CHAINS, {
-                        let (vector, word) = (&mut vectors[starts[chain] + i * step], &row[chain]);
+                        let (vector, word) = (&mut vectors[starts[chain] + i * step], &self.word(&row[chain]));
                         let mut whole = self.whole(*vector, word) + carries[chain];
                         if i + 1 < reach {
                             (whole, carries[chain]) = split(whole, word.base, word.reciprocal);
