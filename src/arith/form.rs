@@ -4,18 +4,17 @@ use num_bigint::BigUint;
 
 use super::kernel::{Kernel, small_divisors};
 use super::sieve::small_primes;
-use super::{remove_factor, word};
+use super::{low_word, remove_factor, word};
 
 const MAX_MULTIPLIER: u64 = 1 << 40;
 const MAX_BASE: u64 = 1 << 20;
 /// In a shorter number, bᵐ could not be told from k.
 const LEAST_BITS: u64 = 1024;
-/// The least prime of the base is sought up to this many times the length in bits. That costs under a hundredth of
-/// an exponentiation, and finds every base from 2¹⁸ bits on.
-const PRIMES_PER_BIT: u64 = 4;
-/// Below this length only the primes up to the second constant are tried, which finds nearly every base in use.
-const DEEP_FROM_BITS: u64 = 8192;
-const SHALLOW_BOUND: u32 = 128;
+/// A base that is not prime has a prime factor up to this.
+const LEAST_FACTOR_BOUND: u32 = MAX_BASE.isqrt() as u32;
+/// Larger primes are tried as the base up to the square of the length in bits over this. That costs about a hundredth
+/// of an exponentiation, and finds every base from 2¹⁴ bits on.
+const SQUARE_BITS_PER_BASE: u64 = 256;
 
 /// k·bᵐ ± 1. The base is no perfect power, and m is as large as it can be: 300·100⁵⁰ + 1 is 3·10¹⁰² + 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,18 +31,16 @@ impl Form {
         if n.bits() < LEAST_BITS {
             return None;
         }
-        let shallow = small_primes(SHALLOW_BOUND);
-        let remainders = shallow.iter().zip(word::remainders(n, &shallow));
+        let small = small_primes(LEAST_FACTOR_BOUND);
+        let remainders = small.iter().zip(word::remainders(n, &small));
         let beside = remainders.filter(|&(&p, remainder)| remainder == 1 || remainder == p - 1);
         let in_base = |p: u32| Some((p, side_with_power(n, p)?));
-        let deep = || {
-            let bound = (PRIMES_PER_BIT * n.bits()).min(MAX_BASE);
-            (n.bits() >= DEEP_FROM_BITS)
-                .then(|| odd_divisors_beside(n, bound))?
-                .into_iter()
-                .find_map(in_base)
+        let prime_base = || {
+            let primes =
+                small_primes((n.bits().pow(2) / SQUARE_BITS_PER_BASE).min(MAX_BASE) as u32);
+            primes[small.len()..].iter().copied().filter(|&p| may_be_base(n, p)).find_map(in_base)
         };
-        let (p, is_minus) = beside.map(|(&p, _)| p).find_map(in_base).or_else(deep)?;
+        let (p, is_minus) = beside.map(|(&p, _)| p).find_map(in_base).or_else(prime_base)?;
         Self::with_prime(if is_minus { n + 1u32 } else { n - 1u32 }, p, is_minus)
     }
 
@@ -54,7 +51,7 @@ impl Form {
         if powers[0].1 < least_m {
             return None;
         }
-        for bound in [SHALLOW_BOUND.into(), MAX_BASE / u64::from(p)] {
+        for bound in [LEAST_FACTOR_BOUND.into(), MAX_BASE / u64::from(p)] {
             if rest <= MAX_MULTIPLIER.into() {
                 break;
             }
@@ -85,6 +82,19 @@ impl Form {
             (k <= MAX_MULTIPLIER).then_some(Self { k, base, m, is_minus })
         })
     }
+}
+
+/// Whether the lowest word of n fits k·pᵐ ± 1, for an odd p. The length of n leaves only a few values for m, and each
+/// gives k modulo 2⁶⁴. For a wrong p that is small enough only once in 2²⁴ times.
+fn may_be_base(n: &BigUint, p: u32) -> bool {
+    let largest_m = (n.bits() as f64 / f64::from(p).log2()) as u32 + 1;
+    let mut over_power = word::inverse_mod_word(u64::from(p)).wrapping_pow(largest_m);
+    let sides = [low_word(n).wrapping_sub(1), low_word(n).wrapping_add(1)];
+    (0..=MAX_MULTIPLIER.ilog2() / LEAST_FACTOR_BOUND.ilog2() + 2).any(|_| {
+        let multipliers = sides.map(|side| side.wrapping_mul(over_power));
+        over_power = over_power.wrapping_mul(p.into());
+        multipliers.iter().any(|&k| k <= MAX_MULTIPLIER)
+    })
 }
 
 /// A power of p that is too large to divide k.
@@ -135,7 +145,11 @@ fn forms_are_found_from_the_value() {
         (14, 4099, 1000),
         (1, 2 * 524_287, 256),
         (77, 30_030, 300),
-        (2, 1021 * 1019, 500),
+        (2, 1021 * 1019, 100),
+        (MAX_MULTIPLIER, 1031, 300),
+        (2, 1031, 300),
+        (2, 1_048_573, 820),
+        (MAX_MULTIPLIER - 2, 1_048_573, 820),
     ];
     for ((k, base, m), is_minus) in forms.into_iter().flat_map(|form| [(form, false), (form, true)])
     {

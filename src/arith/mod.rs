@@ -20,6 +20,7 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
 pub(crate) use euclid::{first_remainder_up_to, gcd, inverse, jacobi, small_jacobi};
+pub(crate) use form::Form;
 pub(crate) use kernel::{GROUP, MAX_DIVISOR, OnWords, Residue, Words, small_divisors};
 pub use kernel::{Kernel, KernelError};
 pub(crate) use long::multiply;

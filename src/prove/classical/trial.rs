@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 
 use super::bases::Bases;
 use super::{Search, Side, Weighted, weigh};
-use crate::arith::word;
+use crate::arith::{Form, word};
 use crate::certificate::{Evidence, Step};
 use crate::control::Stopped;
 use crate::factor::Factoring;
@@ -31,10 +31,12 @@ impl Search<'_> {
     /// Tries for a step on the primes that trial division finds in n − 1 or n + 1. It takes any odd n without
     /// small factors, prime or not.
     pub(in crate::prove) fn by_trial_division(&self) -> Result<Trial, Stopped> {
+        // The base of k·bᵐ ± 1 may be beyond trial division. It is the only hint, since splitting along those of the
+        // caller can take as long as the proof.
+        let hints = Vec::from_iter(Form::of(self.n).map(|form| form.base.into()));
         for side in self.sides() {
-            // Splitting along the hints can take as long as the proof.
             let (order, bound) = (side.order(self.n), trial_bound(self.n.bits()));
-            let factoring = Factoring::new(&order, bound, &[], &self.control().stop)?;
+            let factoring = Factoring::new(&order, bound, &hints, &self.control().stop)?;
             let primes = weigh(&factoring.primes);
             let Some(wanted) = self.choose(side, &primes, 0.0) else { continue };
             let Some(bases) = Bases::new(self.n, side) else { continue };

@@ -142,6 +142,8 @@ impl<F: Floats> Padded<F> {
     /// Replaces the vectors by words that are at most β/2 + 3/2 in size, with `first` carried into word 0. `sum` takes
     /// a vector's index and its content to the whole numbers that it is to stand for, which must be below 2⁵⁰. It
     /// must be `#[inline(always)]`. The value must leave no carry out of the last word.
+    ///
+    /// Here and in [`reduce`](Self::reduce), checks of the indices would add a tenth to the time of a squaring.
     #[inline(always)]
     fn carry(&self, vectors: &mut [F], first: F, sum: impl Fn(usize, F) -> F) {
         let (zero, chain, reach) = (self.zero, vectors.len() / CHAINS, self.plan.reach());
@@ -150,10 +152,12 @@ impl<F: Floats> Padded<F> {
         let mut carries = [zero; CHAINS];
         carries[0] = if self.is_wide() { zero.shifted_up(first.lanes()[0]) } else { first };
         for i in 0..chain {
-            unrolled!(s in 0..CHAINS, {
-                let at = s * chain + i;
-                (vectors[at], carries[s]) = split(sum(at, vectors[at]) + carries[s], base, reciprocal);
-            });
+            let mut sums = carries;
+            // SAFETY: i is below `chain`, and the chains together are no longer than the slice.
+            unrolled!(s in 0..CHAINS, { sums[s] = sum(s * chain + i, unsafe { *vectors.get_unchecked(s * chain + i) }) });
+            unrolled!(s in 0..CHAINS, { (sums[s], carries[s]) = split(sums[s] + carries[s], base, reciprocal) });
+            // SAFETY: as above.
+            unrolled!(s in 0..CHAINS, { unsafe { *vectors.get_unchecked_mut(s * chain + i) = sums[s] } });
         }
         let [a, b, c, last] = carries;
         carries = [if self.is_wide() { last.shifted_up(0.0) } else { zero }, a, b, c];
@@ -175,12 +179,17 @@ impl<F: Floats> Padded<F> {
 
     /// From a product as a transform leaves it, to the words of `factor` times that product over R.
     fn reduce(&self, out: &mut [u64], product: &[Complex<F>], factor: F) {
-        let (zero, points, out) = (self.zero, product.len(), self.view_mut(out));
-        let (cleared, unscale) =
-            (&mut self.cleared.borrow_mut()[..], zero.splat(self.transform.unscale()[0]));
+        let (zero, points, out) = (self.zero, self.plan.length.points, self.view_mut(out));
+        let (product, unscale) = (&product[..points], zero.splat(self.transform.unscale()[0]));
+        let cleared = &mut self.cleared.borrow_mut()[..points + PIECES];
         // Word T is in this stretch and at this point. With a number in each lane, the real parts are one stretch.
         let (stretch, point) = (self.plan.words() / points, self.plan.words() % points);
         let lanes_in_stretch = if self.is_wide() { 1 } else { F::LANES };
+        assert!((stretch + 1) * lanes_in_stretch <= F::LANES);
+        // Word T + j of the product goes to word j. Among the doubles, it lies so far beyond point j: first in the
+        // stretch of word T, and then from the start of the next.
+        let ahead = (2 * F::LANES * point + stretch * lanes_in_stretch) as isize;
+        let wrapped = ahead + lanes_in_stretch as isize - (2 * F::LANES * points) as isize;
         zero.enabled(
             #[inline(always)]
             move || {
@@ -192,7 +201,11 @@ impl<F: Floats> Padded<F> {
                     &mut cleared[..points],
                     zero,
                     #[inline(always)]
-                    |i, _| nearest_product(product[i].re, unscale) * if i < point { before } else { after },
+                    |i, _| {
+                        // SAFETY: i is below `points`.
+                        let low = unsafe { product.get_unchecked(i) }.re;
+                        nearest_product(low, unscale) * if i < point { before } else { after }
+                    },
                 );
                 let first = self.clear_top(cleared);
                 let (doubles, cleared, pieces) = (Complex::doubles(product), &*cleared, self.pieces);
@@ -201,16 +214,15 @@ impl<F: Floats> Padded<F> {
                     first,
                     #[inline(always)]
                     |i, _| {
-                        // Word T + j of the product goes to word j.
-                        let (i_high, stretch) = match i + point < points {
-                            true => (i + point, stretch),
-                            false => (i + point - points, stretch + 1),
-                        };
-                        let high = &doubles[2 * F::LANES * i_high + stretch * lanes_in_stretch..][..F::LANES];
-                        let mut sum = nearest_product(zero.with_lanes(|lane| high[lane]), unscale) * factor;
-                        let window = &cleared[i + 1..][..PIECES];
-                        unrolled!(u in 0..PIECES, { sum = pieces[u].mul_add(window[PIECES - 1 - u], sum) });
-                        sum
+                        let at = (2 * F::LANES * i) as isize + if i < points - point { ahead } else { wrapped };
+                        // SAFETY: `at` is in point (i + point) mod `points`, and by the assertion above no later
+                        // than its imaginary part.
+                        let high = unsafe { doubles.as_ptr().offset(at).cast::<F>().read_unaligned() };
+                        // SAFETY: i is below `points`.
+                        let window = unsafe { cleared.get_unchecked(i + 1..=i + PIECES) };
+                        let mut sum = pieces[0] * window[PIECES - 1];
+                        unrolled!(u in 0..PIECES - 1, { sum = pieces[u + 1].mul_add(window[PIECES - 2 - u], sum) });
+                        nearest_product(high, unscale).mul_add(factor, sum)
                     },
                 );
             },
