@@ -2,8 +2,7 @@
 //! the lanes are independent.
 //!
 //! Lane ℓ holds the ℓ-th stretch of a polynomial. Passes of radix 2 between the lanes leave in each its residue
-//! modulo X^q − gₜ^q, for its own t. The *twist* X ↦ X·e^(2πit/M) then gives all lanes the modulus X^q − g₀^q,
-//! so that the ordinary passes can go on.
+//! modulo X^q − gₜ^q, for its own t. The ordinary passes go on from there, with other twiddles in each lane.
 //!
 //! The passes take two points at a time. These first [trade](Floats::trade) lanes, so that one has the lower ends of
 //! all their butterflies and the other the upper ends. A butterfly is then a sum and a difference of whole vectors, and
@@ -11,11 +10,9 @@
 
 use super::complex::{Complex, Source};
 use super::precise::Roots;
+use super::twiddles::Table;
 use crate::arith::kernel::floats::Floats;
 use crate::arith::kernel::unrolled::unrolled;
-
-/// Longer transforms take each twist from two short tables, which stay in the cache.
-pub(super) const TWISTS_TABLED: usize = 1 << 11;
 
 /// A pair of points is one long chain of operations, so two pairs go side by side. It divides every length.
 const GROUP: usize = 4;
@@ -24,43 +21,13 @@ pub(super) struct Across {
     /// For each pass, the twiddle of each lane.
     forward: Table,
     backward: Table,
-    twists: Table,
-    /// The twists of the multiples of `TWISTS_TABLED`.
-    long_twists: Table,
 }
 
 /// The t that a lane is left with. Each pass finds the next bit of t from below, and the trade after it moves that
 /// bit into the number of the lane: to the second bit from the top, then the third, and at last to the top.
 pub(super) const fn root_of_lane(lanes: usize, lane: usize) -> usize {
     let rotated = 2 * lane % lanes + 2 * lane / lanes;
-    rotated.reverse_bits() >> (usize::BITS - lanes.ilog2())
-}
-
-/// Points for any kind of vector, so that all kernels can share a transform.
-struct Table(Vec<Line>);
-
-/// A vector that straddles two cache lines loads at half the speed.
-#[repr(C, align(64))]
-struct Line([u64; 8]);
-
-impl Table {
-    /// `value` takes the index of a point and a lane.
-    fn new(points: usize, lanes: usize, value: impl Fn(usize, usize) -> [f64; 2]) -> Self {
-        let mut words = vec![0; (2 * lanes * points).next_multiple_of(8)];
-        for (i, point) in words.chunks_exact_mut(2 * lanes).take(points).enumerate() {
-            for lane in 0..lanes {
-                [point[lane], point[lanes + lane]] = value(i, lane).map(f64::to_bits);
-            }
-        }
-        Self(words.as_chunks().0.iter().copied().map(Line).collect())
-    }
-
-    #[inline(always)]
-    fn points<F: Floats>(&self, zero: F) -> &[Complex<F>] {
-        // SAFETY: a line is eight words.
-        let words = unsafe { std::slice::from_raw_parts(self.0.as_ptr().cast(), 8 * self.0.len()) };
-        Complex::view(zero, words)
-    }
+    rotated.reverse_bits().rotate_left(lanes.ilog2())
 }
 
 impl Across {
@@ -74,15 +41,7 @@ impl Across {
                 roots.twiddles(t, k, roots.sizes(k))[way]
             })
         });
-        let twists = |count, step: usize| {
-            Table::new(count, lanes, |i, lane| roots.of_unity(root_of_lane(lanes, lane) * i * step))
-        };
-        Self {
-            forward,
-            backward,
-            twists: twists(points.min(TWISTS_TABLED), 1),
-            long_twists: twists(points.div_ceil(TWISTS_TABLED), TWISTS_TABLED),
-        }
+        Self { forward, backward }
     }
 
     /// Reads from `source`, and scales the imaginary parts first.
@@ -97,7 +56,6 @@ impl Across {
             #[inline(always)]
             move || {
                 let twiddles = &self.forward.points(zero)[..F::LANES.ilog2() as usize];
-                let (twists, long_twists) = (self.twists.points(zero), self.long_twists.points(zero));
                 for (at, out) in (0..).step_by(GROUP).zip(data.as_chunks_mut::<GROUP>().0) {
                     let mut x = [Complex::splat(zero, [0.0; 2]); GROUP];
                     match source {
@@ -116,14 +74,7 @@ impl Across {
                         unrolled!(pair in 0..GROUP / 2, { x[2 * pair + 1] = x[2 * pair + 1] * twiddles[pass] });
                         x = butterflies(x);
                     });
-                    x = trade(x, F::LANES / 2);
-                    let twists = &twists[at % TWISTS_TABLED..][..GROUP];
-                    unrolled!(i in 0..GROUP, { x[i] = x[i] * twists[i] });
-                    if at >= TWISTS_TABLED {
-                        let long = long_twists[at / TWISTS_TABLED];
-                        unrolled!(i in 0..GROUP, { x[i] = x[i] * long });
-                    }
-                    *out = x;
+                    *out = trade(x, F::LANES / 2);
                 }
             },
         );
@@ -136,15 +87,8 @@ impl Across {
             #[inline(always)]
             move || {
                 let twiddles = &self.backward.points(zero)[..F::LANES.ilog2() as usize];
-                let (twists, long_twists) = (self.twists.points(zero), self.long_twists.points(zero));
-                for (at, out) in (0..).step_by(GROUP).zip(data.as_chunks_mut::<GROUP>().0) {
-                    let (mut x, twists) = (*out, &twists[at % TWISTS_TABLED..][..GROUP]);
-                    if at >= TWISTS_TABLED {
-                        let long = long_twists[at / TWISTS_TABLED];
-                        unrolled!(i in 0..GROUP, { x[i] = x[i].mul_conjugate(long) });
-                    }
-                    unrolled!(i in 0..GROUP, { x[i] = x[i].mul_conjugate(twists[i]) });
-                    x = trade(x, F::LANES / 2);
+                for out in data.as_chunks_mut::<GROUP>().0 {
+                    let mut x = trade(*out, F::LANES / 2);
                     unrolled!(undone in 0..F::LANES.ilog2(), {
                         let twiddle = twiddles[twiddles.len() - 1 - undone];
                         x = butterflies(x);

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::across::Across;
+use super::across::{Across, root_of_lane};
 use super::complex::{Complex, Source};
 use super::length::Length;
 use super::pass::Pass;
@@ -12,7 +12,7 @@ use crate::arith::kernel::floats::Floats;
 
 /// A block of up to so many bytes goes through all its passes at once, within the first-level cache.
 const BLOCK_BYTES: usize = 16 << 10;
-/// Tables are kept for transforms of up to so many points. All of those together take under 100 MB.
+/// Tables are kept for transforms of up to so many points. The largest takes 12 MB.
 const CACHED_POINTS: usize = 1 << 18;
 
 pub(super) struct Transform {
@@ -49,8 +49,10 @@ impl Transform {
     fn new(length: Length, modulus: Modulus) -> Self {
         let roots = Roots::new(modulus, length.points * length.spread);
         let (mut passes, mut blocks, mut size) = (Vec::new(), vec![0], length.points);
+        let lanes =
+            Vec::from_iter((0..length.spread).map(|lane| root_of_lane(length.spread, lane)));
         for radix in length.radices() {
-            passes.push(Pass::new(&roots, radix, size / radix, &blocks));
+            passes.push(Pass::new(&roots, radix, size / radix, &blocks, &lanes));
             let step = roots.count / size;
             size /= radix;
             if size > 1 {

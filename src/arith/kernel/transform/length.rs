@@ -28,7 +28,7 @@
 //! One part in a thousand more covers the terms of second order. Underflow cannot add 2⁻¹⁰⁰⁰. **If that
 //! is below 1/2, rounding gives the exact word for all operands.**
 
-use super::across::TWISTS_TABLED;
+use super::twiddles::are_products;
 
 pub(super) const EPSILON: f64 = 1.0 / (1u64 << 53) as f64;
 /// In units of ε, as are the errors below.
@@ -109,12 +109,15 @@ impl Length {
             _ => 6.0,
         };
         let passes: f64 = self.radices().map(|radix| TWIDDLE_ERROR + butterfly(radix)).sum();
-        let twists = match self.spread {
-            1 => 0.0,
-            _ if self.points <= TWISTS_TABLED => TWIDDLE_ERROR,
-            _ => 2.0 * TWIDDLE_ERROR,
-        };
-        let across = f64::from(self.spread.ilog2()) * (TWIDDLE_ERROR + 1.0) + twists;
+        // A twiddle that is itself a product of two rounded ones is off by the error of one more layer.
+        let (mut blocks, mut products) = (1, 0.0);
+        for radix in self.radices() {
+            if self.spread > 1 && are_products(blocks, self.points / blocks / radix) {
+                products += TWIDDLE_ERROR;
+            }
+            blocks *= radix;
+        }
+        let across = f64::from(self.spread.ilog2()) * (TWIDDLE_ERROR + 1.0) + products;
         1.001 * (3.0 * (WEIGHT_ERROR + across + passes) + 2.24 + terms as f64) * EPSILON
     }
 

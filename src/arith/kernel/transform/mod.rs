@@ -8,7 +8,7 @@
 //! | file | job |
 //! | --- | --- |
 //! | `precise` | roots of unity and weights, to twice the precision of a double |
-//! | `complex`, `pass`, `across`, `fourier` | points; one radix; the step between lanes; a whole transform |
+//! | `complex`, `pass`, `twiddles`, `across`, `fourier` | points; one radix; its tables; the step between lanes; a whole transform |
 //! | `length` | the lengths, what they cost, and **the bound on their rounding errors** |
 //! | `real` | products modulo X^N − 1, and what they add to that bound |
 //! | `carries`, `places`, `lanewise` | carries; from integers to words and back; moving single lanes |
@@ -35,4 +35,5 @@ mod real;
 pub(super) mod special;
 #[cfg(test)]
 mod tests;
+mod twiddles;
 mod weighted;

@@ -7,6 +7,7 @@
 
 use super::complex::{Complex, Source};
 use super::precise::Roots;
+use super::twiddles::Twiddles;
 use crate::arith::kernel::floats::Floats;
 use crate::arith::kernel::unrolled::unrolled;
 
@@ -16,10 +17,9 @@ pub(super) struct Pass {
     pub stride: usize,
     /// The powers of ω.
     unity: [[f64; 2]; 8],
-    /// P − 1 twiddles for each block.
-    forward: Vec<[f64; 2]>,
+    forward: Twiddles,
     /// The conjugates of their reciprocals, unless those are the same.
-    backward: Option<Vec<[f64; 2]>>,
+    backward: Option<Twiddles>,
 }
 
 /// Calls `$method::<F, P, ..>` for the radix of the pass.
@@ -37,18 +37,16 @@ macro_rules! with_radix {
 }
 
 impl Pass {
-    /// `blocks` has the t of each block's root gₜ.
-    pub fn new(roots: &Roots, radix: usize, stride: usize, blocks: &[usize]) -> Self {
-        let sizes: Vec<_> = (0..radix).map(|j| roots.sizes(j * stride)).collect();
-        let mut forward = Vec::with_capacity(blocks.len() * (radix - 1));
-        let mut backward = sizes[0].map(|_| Vec::new());
-        for &t in blocks {
-            for (j, &sizes) in sizes.iter().enumerate().skip(1) {
-                let [there, back] = roots.twiddles(t, j * stride, sizes);
-                forward.push(there);
-                backward.iter_mut().for_each(|backward| backward.push(back));
-            }
-        }
+    /// A block has the root gₜ in a lane, where t is its entry in `blocks` plus that of the lane in `lanes`.
+    pub fn new(
+        roots: &Roots,
+        radix: usize,
+        stride: usize,
+        blocks: &[usize],
+        lanes: &[usize],
+    ) -> Self {
+        let twiddles = |way| Twiddles::new(roots, [radix, stride], blocks, lanes, way);
+        let (forward, backward) = (twiddles(0), roots.sizes(0).map(|_| twiddles(1)));
         let unity = std::array::from_fn(|k| roots.of_unity(k * roots.count / radix));
         Self { radix, stride, unity, forward, backward }
     }
@@ -90,10 +88,10 @@ impl Pass {
         zero.enabled(
             #[inline(always)]
             move || {
-                let mut twiddles = self.twiddles::<P>(&self.forward, offset);
+                let (table, mut block) = (self.forward.view(zero), self.block_at::<P>(offset));
                 let mut start = 0;
                 while start + P * q <= length {
-                    let twiddles = splat_all::<F, P>(zero, twiddles.next());
+                    let twiddles = table.of_block::<P>(block);
                     for i in start..start + q {
                         let mut x = twiddles;
                         if let (true, Some(parts)) = (FIRST, real_parts) {
@@ -114,7 +112,7 @@ impl Pass {
                         // SAFETY: as above.
                         unrolled!(j in 0..P, { unsafe { to.add(i + j * q).write(y[j]) } });
                     }
-                    start += P * q;
+                    (start, block) = (start + P * q, block + 1);
                 }
             },
         );
@@ -126,10 +124,11 @@ impl Pass {
         zero.enabled(
             #[inline(always)]
             move || {
-                let mut twiddles = self.twiddles::<P>(self.backward_table(), offset);
+                let (table, mut block) =
+                    (self.backward_table().view(zero), self.block_at::<P>(offset));
                 let mut start = 0;
                 while start + P * q <= length {
-                    let twiddles = splat_all::<F, P>(zero, twiddles.next());
+                    let twiddles = table.of_block::<P>(block);
                     for i in start..start + q {
                         let mut y = twiddles;
                         // SAFETY: the block ends within the slice.
@@ -138,7 +137,7 @@ impl Pass {
                         // SAFETY: as above.
                         unrolled!(j in 0..P, { unsafe { data.add(i + j * q).write(x[j]) } });
                     }
-                    start += P * q;
+                    (start, block) = (start + P * q, block + 1);
                 }
             },
         );
@@ -156,17 +155,15 @@ impl Pass {
         zero.enabled(
             #[inline(always)]
             move || {
-                let there = self.forward[offset / 4 * 3..].as_chunks::<3>().0;
-                let back = self.backward_table()[offset / 4 * 3..].as_chunks::<3>().0;
-                let blocks = data.as_chunks_mut::<4>().0.iter_mut().zip(there).zip(back);
-                for (index, ((block, there), back)) in blocks.enumerate() {
+                let (there, back) = (self.forward.view(zero), self.backward_table().view(zero));
+                for (index, block) in (offset / 4..).zip(data.as_chunks_mut::<4>().0) {
                     let mut x = *block;
                     if FORWARD {
-                        x = self.split_one(x, &splat_all(zero, Some(there)));
+                        x = self.split_one(x, &there.of_block(index));
                     }
-                    unrolled!(j in 0..4, { x[j] = pointwise(offset + 4 * index + j, x[j]) });
+                    unrolled!(j in 0..4, { x[j] = pointwise(4 * index + j, x[j]) });
                     if BACK {
-                        x = self.join_one(x, &splat_all(zero, Some(back)));
+                        x = self.join_one(x, &back.of_block(index));
                     }
                     *block = x;
                 }
@@ -175,18 +172,14 @@ impl Pass {
     }
 
     #[inline(always)]
-    fn backward_table(&self) -> &[[f64; 2]] {
+    fn backward_table(&self) -> &Twiddles {
         self.backward.as_ref().unwrap_or(&self.forward)
     }
 
+    /// The number of the block that starts at this point. Most calls are spared the division.
     #[inline(always)]
-    fn twiddles<'a, const P: usize>(
-        &self,
-        table: &'a [[f64; 2]],
-        offset: usize,
-    ) -> std::slice::ChunksExact<'a, [f64; 2]> {
-        let block = if offset == 0 { 0 } else { offset / (P * self.stride) };
-        table[block * (P - 1)..].chunks_exact(P - 1)
+    fn block_at<const P: usize>(&self, offset: usize) -> usize {
+        if offset == 0 { 0 } else { offset / (P * self.stride) }
     }
 
     #[inline(always)]
@@ -265,13 +258,4 @@ fn fourier_of_four<F: Floats>([a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] 
         even_sum - odd_sum,
         even_difference.minus_i(odd_difference),
     ]
-}
-
-/// A block's P − 1 twiddles in every lane. The last entry is never read.
-#[inline(always)]
-fn splat_all<F: Floats, const P: usize>(zero: F, twiddles: Option<&[[f64; 2]]>) -> [Complex<F>; P] {
-    let twiddles = twiddles.expect("every block has twiddles");
-    let mut all = [Complex { re: zero, im: zero }; P];
-    unrolled!(j in 0..P - 1, { all[j] = Complex::splat(zero, twiddles[j]) });
-    all
 }

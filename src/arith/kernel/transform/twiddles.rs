@@ -1,0 +1,120 @@
+//! The tables of a pass: for each of its blocks, the P − 1 twiddles g^(qj) of `pass.rs`.
+
+use super::complex::Complex;
+use super::precise::Roots;
+use crate::arith::kernel::floats::Floats;
+use crate::arith::kernel::unrolled::unrolled;
+
+/// The last two passes have 15 in 16 of all twiddles. With more blocks than this, a twiddle for each lane would crowd
+/// the number out of the cache.
+const MAX_TABLED_BLOCKS: usize = 512;
+const MAX_STRIDE_OF_PRODUCTS: usize = 4;
+
+/// Whether a pass on a number that is split over the lanes gets its twiddles as [`Twiddles::Products`].
+pub(super) fn are_products(blocks: usize, stride: usize) -> bool {
+    blocks > MAX_TABLED_BLOCKS && stride <= MAX_STRIDE_OF_PRODUCTS
+}
+
+pub(super) enum Twiddles {
+    /// With a number in each lane, all lanes have the same roots.
+    Shared(Vec<[f64; 2]>),
+    /// With one number across the lanes, each lane has its own.
+    PerLane(Table),
+    /// The same from two short tables, since the t of a root gₜ is that of the block plus that of the lane.
+    Products { of_blocks: Vec<[f64; 2]>, of_lanes: Table },
+}
+
+impl Twiddles {
+    /// `blocks` and `lanes` have the t of each block and of each lane. `way` is 0 for the way there, and 1 for the way
+    /// back.
+    pub fn new(
+        roots: &Roots,
+        [radix, stride]: [usize; 2],
+        blocks: &[usize],
+        lanes: &[usize],
+        way: usize,
+    ) -> Self {
+        let powers = Vec::from_iter((1..radix).map(|j| (j * stride, roots.sizes(j * stride))));
+        let twiddle = |i: usize, of_lane: usize| {
+            let (k, sizes) = powers[i % powers.len()];
+            roots.twiddles(blocks[i / powers.len()] + of_lane, k, sizes)[way]
+        };
+        let count = blocks.len() * powers.len();
+        let of_blocks = || (0..count).map(|i| twiddle(i, 0)).collect();
+        if lanes.len() == 1 {
+            Self::Shared(of_blocks())
+        } else if are_products(blocks.len(), stride) {
+            let of_lane = |j: usize, lane: usize| roots.of_unity(lanes[lane] * powers[j].0);
+            Self::Products {
+                of_blocks: of_blocks(),
+                of_lanes: Table::new(powers.len(), lanes.len(), of_lane),
+            }
+        } else {
+            Self::PerLane(Table::new(count, lanes.len(), |i, lane| twiddle(i, lanes[lane])))
+        }
+    }
+
+    #[inline(always)]
+    pub fn view<F: Floats>(&self, zero: F) -> View<'_, F> {
+        let (of_blocks, of_lanes): (&[_], &[_]) = match self {
+            Self::Shared(of_blocks) => (of_blocks, &[]),
+            Self::PerLane(table) => (&[], table.points(zero)),
+            Self::Products { of_blocks, of_lanes } => (of_blocks, of_lanes.points(zero)),
+        };
+        View { zero, of_blocks, of_lanes }
+    }
+}
+
+/// [`Twiddles`] for one kind of vector. A table that they lack is empty.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a, F> {
+    zero: F,
+    of_blocks: &'a [[f64; 2]],
+    of_lanes: &'a [Complex<F>],
+}
+
+impl<F: Floats> View<'_, F> {
+    /// The P − 1 twiddles of a block. The last entry is never read.
+    #[inline(always)]
+    pub fn of_block<const P: usize>(self, block: usize) -> [Complex<F>; P] {
+        let (mut all, range) =
+            ([Complex::splat(self.zero, [0.0; 2]); P], block * (P - 1)..(block + 1) * (P - 1));
+        let Some(of_block) = self.of_blocks.get(range.clone()) else {
+            let per_lane = &self.of_lanes[range];
+            unrolled!(j in 0..P - 1, { all[j] = per_lane[j] });
+            return all;
+        };
+        unrolled!(j in 0..P - 1, { all[j] = Complex::splat(self.zero, of_block[j]) });
+        if let Some(of_lanes) = self.of_lanes.get(..P - 1) {
+            unrolled!(j in 0..P - 1, { all[j] = all[j] * of_lanes[j] });
+        }
+        all
+    }
+}
+
+/// Points for any kind of vector, so that all kernels can share a transform.
+pub(super) struct Table(Vec<Line>);
+
+/// A vector that straddles two cache lines loads at half the speed.
+#[repr(C, align(64))]
+struct Line([u64; 8]);
+
+impl Table {
+    /// `value` takes the index of a point and a lane.
+    pub fn new(points: usize, lanes: usize, value: impl Fn(usize, usize) -> [f64; 2]) -> Self {
+        let mut words = vec![0; (2 * lanes * points).next_multiple_of(8)];
+        for (i, point) in words.chunks_exact_mut(2 * lanes).take(points).enumerate() {
+            for lane in 0..lanes {
+                [point[lane], point[lanes + lane]] = value(i, lane).map(f64::to_bits);
+            }
+        }
+        Self(words.as_chunks().0.iter().copied().map(Line).collect())
+    }
+
+    #[inline(always)]
+    pub fn points<F: Floats>(&self, zero: F) -> &[Complex<F>] {
+        // SAFETY: a line is eight words.
+        let words = unsafe { std::slice::from_raw_parts(self.0.as_ptr().cast(), 8 * self.0.len()) };
+        Complex::view(zero, words)
+    }
+}
