@@ -7,7 +7,7 @@
 
 use super::complex::{Complex, Source};
 use super::precise::Roots;
-use super::twiddles::Twiddles;
+use super::twiddles::{Twiddles, per_lane, products, shared};
 use crate::arith::kernel::floats::Floats;
 use crate::arith::kernel::unrolled::unrolled;
 
@@ -88,10 +88,10 @@ impl Pass {
         zero.enabled(
             #[inline(always)]
             move || {
-                let (table, mut block) = (self.forward.view(zero), self.block_at::<P>(offset));
+                let (table, mut block) = (&self.forward, self.block_at::<P>(offset));
                 let mut start = 0;
                 while start + P * q <= length {
-                    let twiddles = table.of_block::<P>(block);
+                    let twiddles = table.of_block::<F, P>(zero, block);
                     for i in start..start + q {
                         let mut x = twiddles;
                         if let (true, Some(parts)) = (FIRST, real_parts) {
@@ -124,11 +124,10 @@ impl Pass {
         zero.enabled(
             #[inline(always)]
             move || {
-                let (table, mut block) =
-                    (self.backward_table().view(zero), self.block_at::<P>(offset));
+                let (table, mut block) = (self.backward_table(), self.block_at::<P>(offset));
                 let mut start = 0;
                 while start + P * q <= length {
-                    let twiddles = table.of_block::<P>(block);
+                    let twiddles = table.of_block::<F, P>(zero, block);
                     for i in start..start + q {
                         let mut y = twiddles;
                         // SAFETY: the block ends within the slice.
@@ -151,19 +150,70 @@ impl Pass {
         offset: usize,
         pointwise: &impl Fn(usize, Complex<F>) -> Complex<F>,
     ) {
+        // The blocks are so short that asking for the kind of table in each would cost a twentieth of the time.
         let zero = data[0].re;
-        zero.enabled(
+        match (&self.forward, self.backward_table()) {
+            (Twiddles::Shared(there), Twiddles::Shared(back)) => {
+                self.finish_with::<F, _, FORWARD, BACK>(
+                    data,
+                    offset,
+                    pointwise,
+                    [there, back],
+                    #[inline(always)]
+                    |row| shared(zero, row),
+                );
+            }
+            (Twiddles::PerLane(there), Twiddles::PerLane(back)) => {
+                let tables = [there.points(zero), back.points(zero)];
+                self.finish_with::<F, _, FORWARD, BACK>(
+                    data,
+                    offset,
+                    pointwise,
+                    tables,
+                    #[inline(always)]
+                    |row| per_lane(row),
+                );
+            }
+            (
+                Twiddles::Products { of_blocks: there, of_lanes },
+                Twiddles::Products { of_blocks: back, .. },
+            ) => {
+                let of_lanes = &of_lanes.points(zero)[..3];
+                self.finish_with::<F, _, FORWARD, BACK>(
+                    data,
+                    offset,
+                    pointwise,
+                    [there, back],
+                    #[inline(always)]
+                    |row| products(row, of_lanes),
+                );
+            }
+            _ => unreachable!("both ways have one kind of table"),
+        }
+    }
+
+    /// `twiddles` takes a block's row of the table for the way there, or of that for the way back.
+    fn finish_with<F: Floats, T, const FORWARD: bool, const BACK: bool>(
+        &self,
+        data: &mut [Complex<F>],
+        offset: usize,
+        pointwise: &impl Fn(usize, Complex<F>) -> Complex<F>,
+        tables: [&[T]; 2],
+        twiddles: impl Fn(&[T]) -> [Complex<F>; 4],
+    ) {
+        let [there, back] = tables.map(|table| table[offset / 4 * 3..].as_chunks::<3>().0);
+        data[0].re.enabled(
             #[inline(always)]
             move || {
-                let (there, back) = (self.forward.view(zero), self.backward_table().view(zero));
-                for (index, block) in (offset / 4..).zip(data.as_chunks_mut::<4>().0) {
+                let blocks = data.as_chunks_mut::<4>().0.iter_mut().zip(there).zip(back);
+                for (index, ((block, there), back)) in blocks.enumerate() {
                     let mut x = *block;
                     if FORWARD {
-                        x = self.split_one(x, &there.of_block(index));
+                        x = self.split_one(x, &twiddles(there));
                     }
-                    unrolled!(j in 0..4, { x[j] = pointwise(4 * index + j, x[j]) });
+                    unrolled!(j in 0..4, { x[j] = pointwise(offset + 4 * index + j, x[j]) });
                     if BACK {
-                        x = self.join_one(x, &back.of_block(index));
+                        x = self.join_one(x, &twiddles(back));
                     }
                     *block = x;
                 }

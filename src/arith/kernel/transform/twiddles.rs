@@ -54,42 +54,43 @@ impl Twiddles {
         }
     }
 
-    #[inline(always)]
-    pub fn view<F: Floats>(&self, zero: F) -> View<'_, F> {
-        let (of_blocks, of_lanes): (&[_], &[_]) = match self {
-            Self::Shared(of_blocks) => (of_blocks, &[]),
-            Self::PerLane(table) => (&[], table.points(zero)),
-            Self::Products { of_blocks, of_lanes } => (of_blocks, of_lanes.points(zero)),
-        };
-        View { zero, of_blocks, of_lanes }
-    }
-}
-
-/// [`Twiddles`] for one kind of vector. A table that they lack is empty.
-#[derive(Clone, Copy)]
-pub(super) struct View<'a, F> {
-    zero: F,
-    of_blocks: &'a [[f64; 2]],
-    of_lanes: &'a [Complex<F>],
-}
-
-impl<F: Floats> View<'_, F> {
     /// The P − 1 twiddles of a block. The last entry is never read.
     #[inline(always)]
-    pub fn of_block<const P: usize>(self, block: usize) -> [Complex<F>; P] {
-        let (mut all, range) =
-            ([Complex::splat(self.zero, [0.0; 2]); P], block * (P - 1)..(block + 1) * (P - 1));
-        let Some(of_block) = self.of_blocks.get(range.clone()) else {
-            let per_lane = &self.of_lanes[range];
-            unrolled!(j in 0..P - 1, { all[j] = per_lane[j] });
-            return all;
-        };
-        unrolled!(j in 0..P - 1, { all[j] = Complex::splat(self.zero, of_block[j]) });
-        if let Some(of_lanes) = self.of_lanes.get(..P - 1) {
-            unrolled!(j in 0..P - 1, { all[j] = all[j] * of_lanes[j] });
+    pub fn of_block<F: Floats, const P: usize>(&self, zero: F, block: usize) -> [Complex<F>; P] {
+        let start = block * (P - 1);
+        match self {
+            Self::Shared(table) => shared(zero, &table[start..]),
+            Self::PerLane(table) => per_lane(&table.points(zero)[start..]),
+            Self::Products { of_blocks, of_lanes } => {
+                products(&of_blocks[start..], of_lanes.points(zero))
+            }
         }
-        all
     }
+}
+
+/// The first P − 1 of these, in every lane.
+#[inline(always)]
+pub(super) fn shared<F: Floats, const P: usize>(zero: F, twiddles: &[[f64; 2]]) -> [Complex<F>; P] {
+    let (mut all, twiddles) = ([Complex { re: zero, im: zero }; P], &twiddles[..P - 1]);
+    unrolled!(j in 0..P - 1, { all[j] = Complex::splat(zero, twiddles[j]) });
+    all
+}
+
+#[inline(always)]
+pub(super) fn per_lane<F: Floats, const P: usize>(twiddles: &[Complex<F>]) -> [Complex<F>; P] {
+    let (mut all, twiddles) = ([twiddles[0]; P], &twiddles[..P - 1]);
+    unrolled!(j in 0..P - 1, { all[j] = twiddles[j] });
+    all
+}
+
+#[inline(always)]
+pub(super) fn products<F: Floats, const P: usize>(
+    of_block: &[[f64; 2]],
+    of_lanes: &[Complex<F>],
+) -> [Complex<F>; P] {
+    let (mut all, of_lanes) = (shared(of_lanes[0].re, of_block), &of_lanes[..P - 1]);
+    unrolled!(j in 0..P - 1, { all[j] = all[j] * of_lanes[j] });
+    all
 }
 
 /// Points for any kind of vector, so that all kernels can share a transform.
