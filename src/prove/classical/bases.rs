@@ -63,14 +63,17 @@ impl<'a> Bases<'a> {
     }
 
     /// The bases that suit p = 2.
-    pub fn non_squares(&self) -> impl Iterator<Item = i64> {
-        let norm = |b: i64| if self.side == Side::Minus { b } else { b * b - self.d };
-        self.candidates().filter(move |&b| small_jacobi(norm(b), self.n) == -1)
+    fn non_squares(&self) -> impl Iterator<Item = i64> {
+        self.candidates().filter(|&b| self.suits_two(b))
+    }
+
+    pub fn suits_two(&self, b: i64) -> bool {
+        small_jacobi(if self.side == Side::Minus { b } else { b * b - self.d }, self.n) == -1
     }
 
     /// The bases to try, up to Bach's bound. Under GRH no proper subgroup of the units holds them all, so for a
     /// prime n one will suit.
-    fn candidates(&self) -> impl Iterator<Item = i64> + use<> {
+    pub fn candidates(&self) -> impl Iterator<Item = i64> + use<> {
         1..(self.n.bits().pow(2) as i64 + 4).min(i32::MAX.into())
     }
 

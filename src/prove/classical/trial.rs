@@ -48,7 +48,8 @@ impl Search<'_> {
                 side == Side::Plus
                     || word::is_prime(b as u64) && word::remainder(&order, b as u64) != 0
             };
-            for b in bases.non_squares().filter(is_promising).take(MAX_BASES) {
+            let promising = bases.candidates().filter(is_promising);
+            for b in promising.filter(|&b| bases.suits_two(b)).take(MAX_BASES) {
                 if let Some(evidence) =
                     passed.test(&b.unsigned_abs().into(), &tried, &self.prover.workers)?
                 {

@@ -51,7 +51,8 @@ impl Pass {
         Self { radix, stride, unity, forward, backward }
     }
 
-    /// The first pass, which reads its one block from `source`, and scales the imaginary parts.
+    /// The first pass with a number in each lane. It reads its one block from `source`, and scales the imaginary
+    /// parts.
     pub fn start<F: Floats>(
         &self,
         data: &mut [Complex<F>],
@@ -92,6 +93,8 @@ impl Pass {
                 let mut start = 0;
                 while start + P * q <= length {
                     let twiddles = table.of_block::<F, P>(zero, block);
+                    // This lets the compiler drop the other kinds of table.
+                    assert!(!FIRST || matches!(table, Twiddles::Shared(_)));
                     for i in start..start + q {
                         let mut x = twiddles;
                         if let (true, Some(parts)) = (FIRST, real_parts) {

@@ -62,6 +62,7 @@ impl Twiddles {
             Self::Shared(table) => shared(zero, &table[start..]),
             Self::PerLane(table) => per_lane(&table.points(zero)[start..]),
             Self::Products { of_blocks, of_lanes } => {
+                assert!(P == 4, "the last two passes of a long transform have the radix 4");
                 products(&of_blocks[start..], of_lanes.points(zero))
             }
         }
