@@ -199,6 +199,9 @@ impl Ring {
         exponents: [&BigUint; 2],
         stop: &S,
     ) -> Result<[Residue; 2], S::Reason> {
+        if let [Ok(j @ 1..), Ok(k @ 1..)] = exponents.map(u64::try_from) {
+            return self.two_short_powers(x, j, k, stop);
+        }
         let mut powers = exponents.map(Buckets::new);
         let mut square = x.clone();
         for place in 0..exponents[0].bits().max(exponents[1].bits()) {
@@ -215,6 +218,26 @@ impl Ring {
         }
         let [first, second] = powers;
         Ok([first.power(self, stop)?, second.power(self, stop)?])
+    }
+
+    /// xʲ and xᵏ for positive exponents that are too short to fill buckets. This follows Euclid's algorithm: if
+    /// j = qk + r, then xʲ comes from xᵏ and xʳ.
+    fn two_short_powers<S: Interrupt>(
+        &self,
+        x: &Residue,
+        j: u64,
+        k: u64,
+        stop: &S,
+    ) -> Result<[Residue; 2], S::Reason> {
+        if j < k {
+            return self.two_short_powers(x, k, j, stop).map(|[to_k, to_j]| [to_j, to_k]);
+        }
+        let (to_k, to_r) = match j % k {
+            0 => (self.pow_all(x, &k.into(), stop)?, None),
+            r => self.two_short_powers(x, k, r, stop).map(|[to_k, to_r]| (to_k, Some(to_r)))?,
+        };
+        let to_qk = self.pow_all(&to_k, &(j / k).into(), stop)?;
+        Ok([to_r.map(|to_r| self.mul(&to_qk, &to_r)).unwrap_or(to_qk), to_k])
     }
 
     /// Two to the power of each lane's exponent. A doubling stands in for each multiplication.
