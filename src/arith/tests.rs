@@ -334,9 +334,14 @@ fn two_powers_with_shared_squarings_agree() {
     // Dense and sparse exponents fill a single bucket, and leave the others empty.
     let mut exponents = vec![BigUint::ZERO, all_ones(900), BigUint::one() << 300];
     exponents.extend([1, 2, 13, 70, 400, 3000].map(|bits| random(&mut rng, bits)));
+    // Short ones go by Euclid's algorithm, whose longest run is on neighbouring Fibonacci numbers.
+    let fibonacci = [7_540_113_804_746_346_429, 12_200_160_415_121_876_738];
+    let short = [[1, 1], [6, 6], [4523, 4547], [u64::MAX, 1], [12, 18], fibonacci];
+    let short = short.map(|pair| pair.map(BigUint::from));
     let want = |k: &BigUint| Vec::from_iter(bases.iter().zip(&moduli).map(|(b, n)| b.modpow(k, n)));
     for (name, ring) in rings(&moduli) {
-        for (j, k) in exponents.iter().zip(exponents.iter().cycle().skip(4)) {
+        let pairs = exponents.iter().zip(exponents.iter().cycle().skip(4));
+        for (j, k) in pairs.chain(short.iter().map(|[j, k]| (j, k))) {
             let powers = ring.two_powers(&ring.import(&bases), [j, k], &Stop::NEVER).unwrap();
             assert_eq!(powers.map(|power| ring.export(&power)), [want(j), want(k)], "{name}");
         }

@@ -199,6 +199,24 @@ impl<F: Floats> Montgomery<F> {
         );
     }
 
+    /// The same for ab + mn.
+    fn product_unrounded(&self, out: &mut [Complex<F>], a: &[Complex<F>], b: &[Complex<F>]) {
+        let mut of_b = Residue::stale(self.extent().words);
+        let (of_a, of_b) = (&mut self.scratch.borrow_mut()[..out.len()], self.view_mut(&mut of_b));
+        let n = &self.n[..out.len()];
+        self.modulo_r.forward(of_a, Source::Points(a));
+        self.modulo_r.multiply(out, Source::Points(b), of_a);
+        self.quotient(out);
+        self.modulo_q.forward(of_a, Source::Points(a));
+        self.modulo_q.forward(of_b, Source::Points(b));
+        self.modulo_q.convolve(
+            out,
+            Source::InPlace,
+            #[inline(always)]
+            |i, m| m * n[i] + of_a[i] * of_b[i],
+        );
+    }
+
     fn round(&self, out: &mut [Complex<F>]) {
         self.watch_errors(out);
         self.wrap(Modulus::PlusOne).round(out, self.format.word_bits, self.modulo_q.unscale());
@@ -312,7 +330,10 @@ impl<F: Floats> Backend for Montgomery<F> {
     }
 
     fn dot(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
-        self.dot_by_preparing(out, pairs, at);
+        let [(a, b)] = pairs else { return self.dot_by_preparing(out, pairs, at) };
+        let out = self.view_mut(out);
+        self.product_unrounded(out, self.view(&a[at..]), self.view(&b[at..]));
+        self.round(out);
     }
 
     fn dot_prepared(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
