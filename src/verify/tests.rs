@@ -235,7 +235,11 @@ fn loops_outside_the_ring_poll_too() {
 
     let trace = trace(&primorial());
     let gcd = trace.iter().position(|&event| event == Event::Gcd).unwrap();
-    assert_eq!(count(&trace[gcd - 75..gcd], Event::Poll), 75, "the product for the gcd");
+    let products = trace[gcd - 2 * 74..gcd].chunks(2);
+    assert!(
+        products.eq([[Event::Poll, Event::Product]; 74]),
+        "the product of 75 terms for the gcd"
+    );
     assert!(count(&trace[gcd..], Event::Poll) > 100, "the gcd");
 }
 

@@ -319,7 +319,7 @@ fn long_products_are_exact_on_the_worst_words() {
 fn rounding_errors_are_as_large_as_expected() {
     fn test<F: Floats>(zero: F) {
         let mut rng = fastrand::Rng::with_seed(1);
-        for (points, spread) in [48, 56, 64, 80, 240, 576, 1024]
+        for (points, spread) in [48, 56, 64, 80, 240, 576, 1024, 2560, 10_240]
             .into_iter()
             .flat_map(|points| [(points, 1), (points, F::LANES)])
         {
@@ -345,6 +345,36 @@ fn rounding_errors_are_as_large_as_expected() {
             assert!((0.7..1.15).contains(&ratio), "{ratio} for {length:?}");
             let worst = errors.into_iter().fold(0.0, f64::max);
             assert!(worst < length.worst_error(1) * length.words() as f64 / 3.0 / 10.0);
+        }
+    }
+    on_every_vector!(test);
+}
+
+/// Long transforms make the twiddles of their last pass, and then of the last two, as products.
+#[test]
+fn long_transforms_turn_words_around_each_modulus() {
+    fn test<F: Floats>(zero: F) {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let moduli = [(Modulus::PlusOne, 1.0), (Modulus::PlusTwo, 2.0)];
+        for (points, (modulus, c)) in
+            [2048, 2560, 8192, 10_240].into_iter().flat_map(|n| moduli.map(|m| (n, m)))
+        {
+            let exactly = |length: Length| (length.points == points).then_some(());
+            let length = Length::cheapest(F::LANES, points, exactly).unwrap().0;
+            let (transform, count) = (Transform::shared(length, modulus), length.words());
+            let slot = |j: usize| j % points * 2 * F::LANES + j / points;
+            let [mut x, mut power] = [(); 2].map(|()| vec![Complex { re: zero, im: zero }; points]);
+            Complex::doubles_mut(&mut x).fill_with(|| rng.i32(-1000..1000).into());
+            // The product with Xˢ modulo X^N + c.
+            let (words, s) = (Complex::doubles(&x).to_vec(), rng.usize(..count) | 1);
+            Complex::doubles_mut(&mut power)[slot(s)] = 1.0;
+            transform.forward(&mut power, Source::InPlace);
+            transform.multiply(&mut x, Source::InPlace, &power);
+            for j in 0..count {
+                let (to, factor) = if j + s < count { (j + s, 1.0) } else { (j + s - count, -c) };
+                let word = Complex::doubles(&x)[slot(to)] * transform.unscale()[2 * to / count];
+                assert!((word - factor * words[slot(j)]).abs() < 1e-9, "{length:?} {modulus:?}");
+            }
         }
     }
     on_every_vector!(test);
