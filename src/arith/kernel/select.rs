@@ -64,7 +64,7 @@ impl Kernel {
         let (wide, transformed_lanes, transformed_wide, special) = match self {
             Self::Ifma => (768, [4200, 6000], [4600, 5400], 3000),
             Self::Avx512 => (1536, [2800, 3400], [3900, 3900], 3000),
-            Self::Avx2 => (1700, [2300, 2700], [2800, 3600], 3000),
+            Self::Avx2 => (1700, [2300, 2700], [2800, 2800], 3000),
             Self::Portable => (u64::MAX, [3600, 4600], [5600, 6400], 5000),
         };
         let (lanes_over_scalar, lanes_over_wide) = match self {

@@ -94,7 +94,7 @@ impl Length {
             7 => 5.4,
             _ => 4.0,
         };
-        let across = if self.spread > 1 { 7.0 } else { 0.0 };
+        let across = if self.spread > 1 { 5.0 } else { 0.0 };
         self.points as f64 * (self.radices().map(pass).sum::<f64>() + across + 2.5)
     }
 
