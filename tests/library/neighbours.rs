@@ -30,7 +30,10 @@ fn watch(n: &BigUint) -> (Verdict, Vec<Vec<f64>>) {
 
 #[test]
 fn proof_and_check_share_one_exponentiation_that_shows_its_progress() {
-    for (n, method) in [("2^9689-1", "n+1"), ("974!-1", "n+1"), ("1477!+1", "n-1")] {
+    // The base of the last is beyond trial division.
+    let plus = ["2^9689-1", "974!-1"].map(|n| (n, "n+1"));
+    let minus = ["1477!+1", "5922*1048573^820+1"].map(|n| (n, "n-1"));
+    for (n, method) in plus.into_iter().chain(minus) {
         let (verdict, powers) = watch(&number(n));
         let Verdict::Prime(proved) = verdict else { panic!("{n} is prime") };
         assert_eq!(methods(proved.certificate()), [method]);
