@@ -12,8 +12,8 @@ const MAX_BASE: u64 = 1 << 20;
 const LEAST_BITS: u64 = 1024;
 /// A base that is not prime has a prime factor up to this.
 const LEAST_FACTOR_BOUND: u32 = MAX_BASE.isqrt() as u32;
-/// Larger primes are tried as the base up to the square of the length in bits over this. That costs about a hundredth
-/// of an exponentiation, and finds every base from 2¹⁴ bits on.
+/// In a number of L bits, the primes up to L²/256 are tried as the base. That costs about a hundredth of an
+/// exponentiation, and finds every base from 2¹⁴ bits on.
 const SQUARE_BITS_PER_BASE: u64 = 256;
 
 /// k·bᵐ ± 1. The base is no perfect power, and m is as large as it can be: 300·100⁵⁰ + 1 is 3·10¹⁰² + 1.
@@ -26,7 +26,8 @@ pub(crate) struct Form {
 }
 
 impl Form {
-    /// The form of an odd n, if it has one with k ≤ 2⁴⁰ and b ≤ 2²⁰.
+    /// The form of an odd n, if it has one with k ≤ 2⁴⁰ and b ≤ 2²⁰. Short numbers have the limits of [`LEAST_BITS`]
+    /// and [`SQUARE_BITS_PER_BASE`].
     pub fn of(n: &BigUint) -> Option<Self> {
         if n.bits() < LEAST_BITS {
             return None;
@@ -34,14 +35,24 @@ impl Form {
         let small = small_primes(LEAST_FACTOR_BOUND);
         let remainders = small.iter().zip(word::remainders(n, &small));
         let beside = remainders.filter(|&(&p, remainder)| remainder == 1 || remainder == p - 1);
-        let in_base = |p: u32| Some((p, side_with_power(n, p)?));
-        let prime_base = || {
-            let primes =
-                small_primes((n.bits().pow(2) / SQUARE_BITS_PER_BASE).min(MAX_BASE) as u32);
-            primes[small.len()..].iter().copied().filter(|&p| may_be_base(n, p)).find_map(in_base)
+        // A prime with a high power in n − 1 or n + 1 must divide the base. So each side needs one try.
+        let mut is_tried = [false; 2];
+        let mut with_power = |p: u32| {
+            let is_minus = side_with_power(n, p)?;
+            if std::mem::replace(&mut is_tried[usize::from(is_minus)], true) {
+                return None;
+            }
+            Self::with_prime(if is_minus { n + 1u32 } else { n - 1u32 }, p, is_minus)
         };
-        let (p, is_minus) = beside.map(|(&p, _)| p).find_map(in_base).or_else(prime_base)?;
-        Self::with_prime(if is_minus { n + 1u32 } else { n - 1u32 }, p, is_minus)
+        beside.map(|(&p, _)| p).find_map(&mut with_power).or_else(|| {
+            let bound = (n.bits().saturating_pow(2) / SQUARE_BITS_PER_BASE).min(MAX_BASE);
+            let primes = small_primes(bound as u32);
+            primes[small.len()..]
+                .iter()
+                .copied()
+                .filter(|&p| may_be_base(n, p))
+                .find_map(with_power)
+        })
     }
 
     /// The form with this value of k·bᵐ, given one prime of the base.
@@ -65,27 +76,26 @@ impl Form {
             }
         }
         let rest = u64::try_from(rest).ok()?;
-        // The base holds p this many times, and the other primes in proportion.
-        (1..=MAX_BASE.ilog2()).find_map(|times| {
-            let in_base = |&(_, total): &(u32, u64)| {
-                ((total * u64::from(times) + powers[0].1 / 2) / powers[0].1).max(1)
-            };
-            let m = powers.iter().map(|power| power.1 / in_base(power)).min()?;
+        // The exponent of p is m times its exponent in the base, plus its exponent in k.
+        let (total, in_k) = (powers[0].1, u64::from(MAX_MULTIPLIER.ilog2()));
+        let exponents =
+            |in_base: u64| (((total - in_k) / in_base).max(least_m)..=total / in_base).rev();
+        (1..=MAX_BASE.ilog2().into()).flat_map(exponents).find_map(|m| {
             let product = |first: u64, exponent: &dyn Fn(&(u32, u64)) -> u64| {
                 powers.iter().try_fold(first, |product, power| {
                     let exponent = exponent(power).try_into().ok()?;
                     product.checked_mul(u64::from(power.0).checked_pow(exponent)?)
                 })
             };
-            let base = product(1, &in_base).filter(|&base| base <= MAX_BASE)? as u32;
-            let k = product(rest, &|power| power.1 - m * in_base(power))?;
+            let base = product(1, &|power| power.1 / m).filter(|&base| base <= MAX_BASE)? as u32;
+            let k = product(rest, &|power| power.1 % m)?;
             (k <= MAX_MULTIPLIER).then_some(Self { k, base, m, is_minus })
         })
     }
 }
 
 /// Whether the lowest word of n fits k·pᵐ ± 1, for an odd p. The length of n leaves only a few values for m, and each
-/// gives k modulo 2⁶⁴. For a wrong p that is small enough only once in 2²⁴ times.
+/// gives k modulo 2⁶⁴. For a wrong p, each such k is at most 2⁴⁰ with probability 2⁻²⁴.
 fn may_be_base(n: &BigUint, p: u32) -> bool {
     let largest_m = (n.bits() as f64 / f64::from(p).log2()) as u32 + 1;
     let mut over_power = word::inverse_mod_word(u64::from(p)).wrapping_pow(largest_m);
@@ -148,12 +158,23 @@ fn forms_are_found_from_the_value() {
         (2, 1021 * 1019, 100),
         (MAX_MULTIPLIER, 1031, 300),
         (2, 1031, 300),
+        // k blurs the proportion of the primes in the base.
+        (1 << 15, 2 * 3u32.pow(11), 300),
+        (2 * 3u64.pow(24), 3 << 18, 600),
         (2, 1_048_573, 820),
         (MAX_MULTIPLIER - 2, 1_048_573, 820),
     ];
     for ((k, base, m), is_minus) in forms.into_iter().flat_map(|form| [(form, false), (form, true)])
     {
         assert_eq!(of(k, base, m, is_minus), Some(Form { k, base, m, is_minus }));
+    }
+    // Here 2⁴¹ divides the neighbour on the other side.
+    for (base, m) in [(3, 2000), (1031, 300)] {
+        let k = word::inverse_mod_word(u64::from(base)).wrapping_pow(m).wrapping_mul(2) % (1 << 41);
+        let (k, is_minus) = if k <= MAX_MULTIPLIER { (k, true) } else { ((1 << 41) - k, false) };
+        let form = Form { k, base, m: m.into(), is_minus };
+        assert_eq!(side_with_power(&form.value(), 2), Some(!is_minus));
+        assert_eq!(Form::of(&form.value()).map(Form::value), Some(form.value()));
     }
     assert_eq!(of(300, 100, 500, false), Some(Form { k: 3, base: 10, m: 1002, is_minus: false }));
     assert_eq!(of(MAX_MULTIPLIER + 1, 2, 3000, true), None);

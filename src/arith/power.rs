@@ -38,7 +38,7 @@ pub(crate) fn bit_columns(exponents: &[impl Borrow<BigUint>]) -> Vec<u8> {
 }
 
 /// The width of window that takes the fewest products: 2^(width − spared) for the table, and one for each window
-/// of the exponent.
+/// of the exponent. `spared` is 1 for a sliding window, whose table has only odd powers, and 0 for a fixed one.
 fn window_width(bits: usize, spared: usize) -> usize {
     (1..=6).min_by_key(|width| (1 << (width - spared)) + bits / (width + spared)).unwrap_or(1)
 }
@@ -252,6 +252,7 @@ impl Ring {
             stop.check()?;
             x = self.square_and_double(&x, ones);
         }
+        // A doubled square may be too large for a sum. This product brings it back.
         Ok(self.mul(&x, &one))
     }
 

@@ -14,7 +14,7 @@ use super::twiddles::Table;
 use crate::arith::kernel::floats::Floats;
 use crate::arith::kernel::unrolled::unrolled;
 
-/// A pair of points is one long chain of operations, so two pairs go side by side. It divides every length.
+/// So many points go side by side, which hides the latency of their operations. Every length is a multiple of it.
 const GROUP: usize = 4;
 
 pub(super) struct Across {

@@ -3,9 +3,9 @@
 //! # The bound on rounding errors
 //!
 //! This follows Percival (2003), for mixed radices. Let ε = 2⁻⁵³, and ‖x‖ be the Euclidean norm of a
-//! number's words, each times its weight. Twiddles that are not of size 1 only spare the multiplication
-//! by those weights, and relative errors do not notice that. Up to a constant factor every pass is then
-//! a unitary map, and every entry of its matrix has size 1. Two things are said of a pass with the error δ:
+//! number's words, each times its weight. Modulo X^N + 2 the weights 2^(j/N) are folded into the twiddles. Scaling
+//! does not change relative errors, so assume that all twiddles have size 1. Up to a constant factor every pass is then
+//! a unitary map, and every non-zero entry of its matrix has size 1. Two things are said of a pass with the error δ:
 //!
 //! - (a) its result is off by at most δ times the norm of the true result;
 //! - (b) its result is exact for some matrix whose entries are each off by at most δ.
@@ -17,7 +17,10 @@
 //! layers of sums enclose real orthogonal matrices of order at most h + 1, whose terms are rounded at most
 //! h + 2 times. That gives (a) with (2 + (h + 2)√(h + 1))ε by the Frobenius norm, and (b) with √2(h + 4)ε.
 //!
-//! Let Δ be the sum of the errors of all passes. By (a), each spectrum of M points is off by at most
+//! A twiddle that `twiddles.rs` makes as a product of two rounded ones counts as two layers of twiddles. The passes
+//! between the lanes have the radix 2. Multiplying by the weights, or dividing by them, is a layer with the error 5ε.
+//!
+//! Let Δ be the sum of the errors of all these layers. By (a), each spectrum of M points is off by at most
 //! Δ√M‖x‖ in norm. By Cauchy's inequality, the errors of the pointwise product then sum to at most
 //! (2Δ + √5·ε)·M‖x‖‖y‖, and its entries to M‖x‖‖y‖. The way back divides by M, and leads from each point to
 //! each word along one path, so by (b) it adds Δ‖x‖‖y‖. A sum of T products adds T roundings. So every
@@ -25,7 +28,7 @@
 //!
 //! (3Δ + (√5 + T)ε)·Σ‖x‖‖y‖.
 //!
-//! One part in a thousand more covers the terms of second order. Underflow cannot add 2⁻¹⁰⁰⁰. **If that
+//! One part in a thousand more covers the terms of second order. Underflow cannot add 2⁻¹⁰⁰⁰. **If this bound
 //! is below 1/2, rounding gives the exact word for all operands.**
 
 use super::twiddles::are_products;

@@ -1,9 +1,9 @@
 //! Products by floating-point Fourier transforms.
 //!
-//! A number is N *words* of about seventeen bits, held in doubles and balanced around zero. Modulo X^N + c, its two
-//! halves are the real and imaginary parts of one polynomial modulo X^(N/2) − i√c. A *point* is one complex
-//! coefficient in every lane. Either each lane holds a number of its own, or one *wide* number is cut into a stretch
-//! for each lane.
+//! A number is N *words* of 12 to 20 bits, held in doubles and balanced around zero. Modulo X^N + c with c > 0, its two
+//! halves are the real and imaginary parts of one polynomial modulo X^(N/2) − i√c. Modulo X^N − 1, its even and odd
+//! words are. A *point* is one complex coefficient in every lane. Either each lane holds a number of its own, or one
+//! *wide* number is cut into a stretch for each lane.
 //!
 //! | file | job |
 //! | --- | --- |

@@ -12,9 +12,10 @@
 //! The bound in `length.rs` uses that Σ|ZZ′| ≤ ‖Z‖‖Z′‖. Here the sum is at most √2 times that. For the values of x at
 //! ±√ω come from Z(ω) and conj Z(ω̄) by a unitary map, and each product of two such values enters the result at ω and
 //! at ω̄, with coefficients whose squares add up to 1. So the errors of the three transforms grow by √2 at most. The
-//! formula itself adds under 26ε. That is √5·ε for ZZ′, and √2·ε for the difference of the terms. The second term is
-//! at most twice as large as the first, and its four operations add 2(2 + 2√5)ε. Its factor is a product of two
-//! rounded roots plus 1, and so is off by under 7ε/4. That adds 7ε, since DD′ is at most four times as large.
+//! formula itself adds under 26ε, as follows. Since ‖D‖ ≤ 2‖Z‖ and |1 + ω|/4 ≤ 1/2, the sizes of DD′ sum to at most
+//! 4‖Z‖‖Z′‖, and those of the second terms to half of that. Their four operations so add 2(2 + 2√5)ε. The factor
+//! (1 + ω)/4 is made from two rounded roots and is off by under 7ε/4, which adds 7ε. Last, ZZ′ adds √5·ε, and the
+//! difference of the terms √2·ε.
 
 use std::cell::Cell;
 use std::f64::consts::SQRT_2;

@@ -4,7 +4,8 @@
 //!
 //! There are no weights. A value has T words, each at most β/2 + 3/2 in size, and the rest are zero. The step x² − 2
 //! may double nine of them, and each of those then counts as four. So ‖x‖‖y‖ ≤ (T + 27)·(β/2 + 3/2)² in the bound of
-//! `length.rs`. All that follows the rounding is exact.
+//! `length.rs`. If `guard.rs` has y cut into halves, the same nine words of a half may be twice as large as the others,
+//! and the same 27 covers them. All that follows the rounding is exact.
 
 use super::super::carries::CHAINS;
 use super::super::guard::{Guard, Halves, Sizes};
@@ -17,8 +18,7 @@ pub(super) const PIECES: usize = 4;
 pub(super) const WORDS_OF_TWO: usize = 2 * PIECES + 1;
 /// R is at least this multiple of every modulus.
 const HEADROOM: u128 = 32;
-/// Words are longer than the first, so that three of them give a quotient by n, and shorter than the second, which
-/// no transform would bear.
+/// β must exceed 2¹², so that three words determine a quotient by n. No transform is accurate enough beyond 2²².
 const WORD_BASES: std::ops::Range<u64> = 1 << 12..1 << 22;
 /// The time of a squaring in transforms. `cargo bench --features bench -- crossovers` measures it.
 const TRANSFORMS: f64 = 2.1;

@@ -25,7 +25,7 @@ use crate::arith::form::Form;
 const EXCESS: f64 = 3.5;
 /// With shorter words another method is faster, and carries would not die away.
 const LEAST_WORD_BITS: f64 = 6.0;
-/// The first word, whose base has the factor k, stays within this. A multiple by 2²⁰ must be exact.
+/// The base of word 0 includes k. With this limit, a word times a factor below 2²⁰ is still exact.
 const MAX_BASE: f64 = (1 << 28) as f64;
 /// The time of a squaring in transforms, and the factor for the mirror points.
 /// `cargo bench --features bench -- crossovers` measures it.

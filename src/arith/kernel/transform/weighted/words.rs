@@ -128,7 +128,7 @@ impl<F: Floats> Words<F> {
         stretch * self.plan.chain() + i
     }
 
-    /// The places of the words, but for the factor k in all from the second on.
+    /// The units Pⱼ without the factor k, which every word after the first has.
     fn places(&self) -> Places<impl Fn(usize) -> u64 + use<F>> {
         let plan = self.plan;
         Places {
