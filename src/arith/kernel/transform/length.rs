@@ -94,8 +94,8 @@ impl Length {
             3 => 2.4,
             4 => 2.3,
             5 => 3.6,
-            7 => 5.4,
-            _ => 4.0,
+            7 => 5.2,
+            _ => 4.4,
         };
         let across = if self.spread > 1 { 5.0 } else { 0.0 };
         self.points as f64 * (self.radices().map(pass).sum::<f64>() + across + 2.5)
