@@ -1,0 +1,58 @@
+//! The arithmetic against `num-bigint`, and the numbers that its tests share.
+
+mod number_theory;
+mod powers;
+mod rings;
+mod sieves;
+
+use num_bigint::BigUint;
+use num_integer::Integer;
+use num_traits::One;
+
+use super::sieve::small_primes;
+use super::*;
+use crate::control::Stop;
+
+fn random(rng: &mut fastrand::Rng, bits: u64) -> BigUint {
+    let words: Vec<_> = (0..bits.div_ceil(64)).map(|_| rng.u64(..)).collect();
+    from_words(&words) >> (64 * words.len() as u64 - bits)
+}
+
+fn all_ones(bits: u64) -> BigUint {
+    (BigUint::one() << bits) - 1u32
+}
+
+/// The ring on each kernel and shape, with a name for messages.
+fn rings(moduli: &[BigUint]) -> Vec<(String, Ring)> {
+    let moduli: Vec<_> = moduli.iter().collect();
+    let name = |name: String| format!("{name} at {} bits", moduli[0].bits());
+    kernel::every_backend(&moduli)
+        .into_iter()
+        .map(|(kernel, backends)| (name(kernel), Ring::on(&moduli, backends)))
+        .collect()
+}
+
+/// Random, all ones, sparse of both signs, and one much shorter.
+fn awkward_moduli(rng: &mut fastrand::Rng, bits: u64) -> Vec<BigUint> {
+    let top = BigUint::one() << (bits - 1);
+    let sparse = (random(rng, bits.min(70) - 1) << (bits - bits.min(70))) | &top;
+    let moduli = [
+        all_ones(bits),
+        random(rng, bits) | &top,
+        top.clone(),
+        &sparse - 1u32,
+        sparse,
+        random(rng, bits) | &top,
+        random(rng, bits / 2),
+        all_ones(bits) - (all_ones(bits / 2) >> 1),
+    ];
+    moduli.into_iter().map(|n| n | BigUint::one()).collect()
+}
+
+/// The radix of the transforms is a multiple of 3, and often of other small primes.
+fn without_small_primes(mut n: BigUint) -> BigUint {
+    while word::remainders(&n, &small_primes(3000)).any(|remainder| remainder == 0) {
+        n += 2u32;
+    }
+    n
+}
