@@ -105,7 +105,7 @@ pub(in crate::arith) trait Backend {
         }
     }
 
-    /// Whether a rounding error has been seen, which only a demand that is not `proved` allows.
+    /// Whether a word may have been rounded wrongly, which only a demand that is not `proved` allows.
     fn has_slipped(&self) -> bool {
         false
     }

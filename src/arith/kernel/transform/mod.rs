@@ -12,7 +12,7 @@
 //! | `length` | the lengths, what they cost, and **the bound on their rounding errors** |
 //! | `real` | products modulo X^N − 1, and what they add to that bound |
 //! | `carries`, `places`, `lanewise` | carries; from integers to words and back; moving single lanes |
-//! | `format`, `montgomery` | any odd modulus |
+//! | `format`, `montgomery`, `slips` | any odd modulus; the watch on a search's longer words |
 //! | `weighted`, `padded`, `special` | k·bᵐ ± 1 for a small k; for any k; the choice between them |
 //! | `guard` | keeps their products within the bound, by the norms of the operands |
 //! | `product` | plain long products |
@@ -32,6 +32,7 @@ mod places;
 mod precise;
 pub(super) mod product;
 mod real;
+mod slips;
 pub(super) mod special;
 #[cfg(test)]
 mod tests;

@@ -8,7 +8,7 @@
 //! A squaring is seven transforms. Values are signed, and at most V = 2^(k − 8) in size. Since n ≤ V/2 and
 //! m is hardly over R/2 in size, that holds again for a sum of 64 products, and for a doubled square.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
@@ -19,16 +19,13 @@ use super::format::{Format, SPARE_BITS};
 use super::fourier::Transform;
 use super::lanewise::{gather_lanes, swap_lanes};
 use super::precise::Modulus;
+use super::slips::SlipWatch;
 use crate::arith::euclid::inverses;
 use crate::arith::kernel::backend::{Backend, Demand, Extent};
 use crate::arith::kernel::floats::Floats;
 use crate::arith::kernel::residue::Residue;
 use crate::arith::modulo;
 
-/// A search looks at the rounding errors in this many points of each product. Their root mean square is usually
-/// under 0.04. At the limit below, one word in 10¹² would be rounded wrongly.
-const SAMPLED_POINTS: usize = 16;
-const ERROR_LIMIT: f64 = 0.07;
 /// R has factors of its own. So many radices are tried for one that is prime to the moduli.
 const RADICES_TRIED: u64 = 3;
 
@@ -76,7 +73,7 @@ struct Montgomery<F> {
     over_long_n: F,
     /// A spectrum of ab modulo Q.
     scratch: RefCell<Points<F>>,
-    slipped: Cell<bool>,
+    watch: SlipWatch,
 }
 
 impl<F: Floats> Montgomery<F> {
@@ -93,7 +90,7 @@ impl<F: Floats> Montgomery<F> {
             long_n: Vec::new(),
             over_long_n: zero,
             scratch: RefCell::new(empty()),
-            slipped: Cell::new(false),
+            watch: SlipWatch::new(format),
         };
         let digits = |modulus: Modulus, number: &dyn Fn(usize) -> BigUint| {
             let mut points = empty();
@@ -178,10 +175,9 @@ impl<F: Floats> Montgomery<F> {
 
     /// From the transformed ab modulo R to the words of m.
     fn quotient(&self, points: &mut [Complex<F>]) {
-        let (wrap, unscale) = (self.wrap(Modulus::PlusTwo), self.modulo_r.unscale());
-        wrap.round(points, self.format.word_bits, unscale);
+        self.round(&self.modulo_r, points);
         self.modulo_r.multiply(points, Source::InPlace, &self.inverse);
-        wrap.round(points, self.format.word_bits, unscale);
+        self.round(&self.modulo_r, points);
     }
 
     /// Leaves a² + mn as a transform does.
@@ -217,46 +213,10 @@ impl<F: Floats> Montgomery<F> {
         );
     }
 
-    fn round(&self, out: &mut [Complex<F>]) {
-        self.watch_errors(out);
-        self.wrap(Modulus::PlusOne).round(out, self.format.word_bits, self.modulo_q.unscale());
-        self.watch_size(out);
-    }
-
-    /// Notes if the rounding errors are unusually large. Operands of rare structure show in that, since all
-    /// their words modulo Q are far from whole numbers.
-    fn watch_errors(&self, unrounded: &[Complex<F>]) {
-        if self.format.proved {
-            return;
-        }
-        let (zero, step) = (self.zero, unrounded.len() / SAMPLED_POINTS);
-        let unscale = self.modulo_q.unscale()[0];
-        let squares = zero.enabled(
-            #[inline(always)]
-            move || {
-                let mut squares = Complex { re: zero, im: zero };
-                for i in 0..SAMPLED_POINTS {
-                    let x = unrounded[i * step].scale(zero.splat(unscale));
-                    let error = x - x.nearest();
-                    squares = squares + error.weigh(error);
-                }
-                squares.re + squares.im
-            },
-        );
-        let limit = (2 * SAMPLED_POINTS) as f64 * ERROR_LIMIT.powi(2);
-        if squares.lanes().iter().any(|&sum| sum > limit) {
-            self.slipped.set(true);
-        }
-    }
-
-    /// Notes if the result is too large. After a wrongly rounded word modulo R the division by R is not exact,
-    /// and that nearly always leaves more than V.
-    fn watch_size(&self, result: &[Complex<F>]) {
-        let limit = f64::from(1u32 << (self.format.word_bits - SPARE_BITS as u32)) + 1.0;
-        let last_digits = &result[result.len() - 1].im.lanes()[self.format.length.spread - 1..];
-        if last_digits.iter().any(|digit| digit.abs() > limit) {
-            self.slipped.set(true);
-        }
+    /// From a product as the transform for this modulus leaves it, to its words.
+    fn round(&self, transform: &Transform, product: &mut [Complex<F>]) {
+        self.watch.look_at(product, transform.unscale());
+        self.wrap(transform.modulus).round(product, self.format.word_bits, transform.unscale());
     }
 }
 
@@ -304,7 +264,7 @@ impl<F: Floats> Backend for Montgomery<F> {
     fn square(&self, out: &mut [u64], a: &[u64]) {
         let out = self.view_mut(out);
         self.square_unrounded(out, self.view(a));
-        self.round(out);
+        self.round(&self.modulo_q, out);
     }
 
     fn square_and_double(&self, out: &mut [u64], a: &[u64], lanes: u8) {
@@ -313,14 +273,13 @@ impl<F: Floats> Backend for Montgomery<F> {
         let factors = self.zero.with_lanes(|lane| f64::from(1 + (doubled >> lane & 1)));
         let unscale = self.modulo_q.unscale()[0];
         self.square_unrounded(out, self.view(a));
-        self.watch_errors(out);
+        self.watch.look_at(out, self.modulo_q.unscale());
         self.wrap(Modulus::PlusOne).carry(
             out,
             Uniform(self.format.word_bits),
             #[inline(always)]
             |_, x, carries| x.scale(factors.splat(unscale)).nearest().scale_add(factors, carries),
         );
-        self.watch_size(out);
     }
 
     fn prepare(&self, out: &mut [u64], a: &[u64]) {
@@ -333,7 +292,7 @@ impl<F: Floats> Backend for Montgomery<F> {
         let [(a, b)] = pairs else { return self.dot_by_preparing(out, pairs, at) };
         let out = self.view_mut(out);
         self.product_unrounded(out, self.view(&a[at..]), self.view(&b[at..]));
-        self.round(out);
+        self.round(&self.modulo_q, out);
     }
 
     fn dot_prepared(&self, out: &mut [u64], pairs: &[(&Residue, &Residue)], at: usize) {
@@ -353,7 +312,7 @@ impl<F: Floats> Backend for Montgomery<F> {
             #[inline(always)]
             |i, m| m * n[i] + sum[i],
         );
-        self.round(out);
+        self.round(&self.modulo_q, out);
     }
 
     fn swap(&self, lanes: u8, a: &mut [u64], b: &mut [u64]) {
@@ -366,6 +325,6 @@ impl<F: Floats> Backend for Montgomery<F> {
     }
 
     fn has_slipped(&self) -> bool {
-        self.slipped.get()
+        self.watch.has_slipped()
     }
 }

@@ -37,6 +37,8 @@ macro_rules! on_every_vector {
     }};
 }
 
+mod slips;
+
 /// Signs for the words. The first three put nearly all of a spectrum into a few points.
 const PATTERNS: [fn(usize) -> bool; 4] =
     [|_| true, |j| j % 2 == 0, |j| j % 7 < 3, |j| j.count_ones() % 2 == 0];
@@ -66,7 +68,6 @@ fn check_products(backend: &dyn Backend, a: &Residue, moduli: &[BigUint]) {
         assert!(read(&doubled) == &square * 2u32 % n, "double at {bits} bits");
         assert!(read(&sum) == square * terms % n, "sum at {bits} bits");
     }
-    assert!(!backend.has_slipped());
 }
 
 /// Words of these sizes. Each of the numbers gets another pattern of signs.
