@@ -1,8 +1,14 @@
-//! Notices when the long words of a search may have been rounded wrongly.
+//! Notices when a product of `Ring::for_search`, whose words exceed the proved bound, may have been rounded wrongly.
 //!
-//! Those words are safe for random operands, whose terms mostly cancel in each word of a product. Where the words of
-//! an operand repeat, as in (2ᵏ − 1)/3, the terms add up instead, and the rounding errors grow with the sums. So a
-//! few words of every product are looked at before they are rounded. This is a heuristic, and no verdict rests on it.
+//! Such words are safe for random operands. Operands whose words repeat, like (2ᵏ − 1)/3, give larger rounding errors.
+//! So the watch samples each product before it is rounded, and estimates the errors in two ways:
+//!
+//! - From the distances of the words to the nearest integers. This is the error itself, but very large words have few
+//!   bits after the point, and hide it.
+//! - From the sizes of the words, since the errors grow with them. This misses products whose terms are large but
+//!   cancel, as when the words of the two operands repeat with different periods.
+//!
+//! The watch is a heuristic, and no verdict rests on it.
 
 use std::cell::Cell;
 
@@ -10,43 +16,48 @@ use super::complex::Complex;
 use super::format::Format;
 use crate::arith::kernel::floats::Floats;
 
-/// The words of so many points are looked at. They are neighbours, since a fixed step could miss the large words of a
-/// repeating pattern.
+/// The sample is the first points of a product. Points at a fixed step could miss the large words of a repeating
+/// pattern.
 const SAMPLED_POINTS: usize = 16;
-/// The alarm is raised where the size of the words predicts errors with this standard deviation. For random operands
-/// they predict under 0.05, which leaves room for the noise of so small a sample.
+/// A product counts as a slip if either estimate of the errors' standard deviation exceeds this limit. Random operands
+/// give under 0.05, which leaves room for the noise of so small a sample.
 const ERROR_LIMIT: f64 = 0.08;
 
 pub(super) struct SlipWatch {
-    /// The most that the squares of the sampled words may sum to in a lane. Words within the proved bound have none.
-    limit: Option<f64>,
+    /// The usual rounding error of a word over its size. `None` if the words obey the proved bound, and need no watch.
+    error_over_size: Option<f64>,
     has_slipped: Cell<bool>,
 }
 
 impl SlipWatch {
     pub fn new(format: Format) -> Self {
-        // A word of a product of random words is about √N times the product of their standard deviations.
+        // For operands of N random words, a word of the product is about √N times the product of their standard deviations.
         let error_over_size = format.length.usual_error() / (format.length.words() as f64).sqrt();
-        let limit = (2 * SAMPLED_POINTS) as f64 * (ERROR_LIMIT / error_over_size).powi(2);
-        Self { limit: (!format.proved).then_some(limit), has_slipped: Cell::new(false) }
+        Self {
+            error_over_size: (!format.proved).then_some(error_over_size),
+            has_slipped: Cell::new(false),
+        }
     }
 
-    /// Looks at a product as a transform leaves it. `unscale` turns its real and imaginary parts into words.
+    /// Samples a product as the inverse transform leaves it. `unscale` turns its real and imaginary parts into words.
     pub fn look_at<F: Floats>(&self, product: &[Complex<F>], unscale: [f64; 2]) {
-        let Some(limit) = self.limit else { return };
+        let Some(error_over_size) = self.error_over_size else { return };
         let (zero, sample) = (product[0].re.splat(0.0), &product[..SAMPLED_POINTS]);
-        let squares = zero.enabled(
+        let estimates = zero.enabled(
             #[inline(always)]
             move || {
-                let mut squares = Complex { re: zero, im: zero };
+                let [mut errors, mut sizes] = [Complex { re: zero, im: zero }; 2];
                 for &point in sample {
-                    squares = squares + point.weigh(point);
+                    let words = point.weigh(Complex::splat(zero, unscale));
+                    let error = words - words.nearest();
+                    errors = errors + error.weigh(error);
+                    sizes = sizes + words.weigh(words);
                 }
-                squares.re * zero.splat(unscale[0].powi(2))
-                    + squares.im * zero.splat(unscale[1].powi(2))
+                [errors.re + errors.im, (sizes.re + sizes.im) * zero.splat(error_over_size.powi(2))]
             },
         );
-        if squares.lanes().iter().any(|&sum| sum > limit) {
+        let limit = (2 * SAMPLED_POINTS) as f64 * ERROR_LIMIT.powi(2);
+        if estimates.iter().flat_map(|squares| squares.lanes()).any(|&sum| sum > limit) {
             self.has_slipped.set(true);
         }
     }
