@@ -5,7 +5,7 @@ use num_traits::One;
 
 use super::carries::Slots;
 use super::complex::{Complex, Source};
-use super::format::Format;
+use super::format::{Format, SPARE_BITS};
 use super::fourier::Transform;
 use super::guard::{Guard, Halves, Sizes};
 use super::length::{Length, largest_word};
@@ -52,8 +52,8 @@ fn extreme(ends: impl Iterator<Item = u64>, bits: u64, is_positive: fn(usize) ->
     plus - minus
 }
 
-/// Squares what is stored in `a`, doubles it, and sums as many products as are allowed.
-fn check_products(backend: &dyn Backend, a: &Residue, moduli: &[BigUint]) {
+/// Squares what is stored in `a`, doubles it, and sums as many products as are allowed. Returns the three results.
+fn check_products(backend: &dyn Backend, a: &Residue, moduli: &[BigUint]) -> [Residue; 3] {
     let mut one = Residue::zeroed(a.len());
     backend.write(&mut one, &vec![&BigUint::one(); moduli.len()], moduli);
     let (mut square, mut doubled, mut sum) = (a.clone(), a.clone(), a.clone());
@@ -68,6 +68,7 @@ fn check_products(backend: &dyn Backend, a: &Residue, moduli: &[BigUint]) {
         assert!(read(&doubled) == &square * 2u32 % n, "double at {bits} bits");
         assert!(read(&sum) == square * terms % n, "sum at {bits} bits");
     }
+    [square, doubled, sum]
 }
 
 /// Words of these sizes. Each of the numbers gets another pattern of signs.
@@ -102,7 +103,7 @@ fn check_montgomery<F: Floats>(zero: F, up_to: u64) {
             }
             let ends = (1..).map(|j| j * u64::from(format.word_bits));
             let mut n = extreme(ends, format.capacity(), PATTERNS[round % 3]) | BigUint::one();
-            while crate::arith::gcd(&n, &((BigUint::one() << format.bits()) + 2u32)).bits() > 1 {
+            while crate::arith::gcd(&n, &format.radix()).bits() > 1 {
                 n += 2u32;
             }
             let moduli = vec![n; F::LANES / spread];
@@ -114,7 +115,13 @@ fn check_montgomery<F: Floats>(zero: F, up_to: u64) {
             let slots =
                 if wide { vec![Slots::Wide] } else { (0..F::LANES).map(Slots::Lane).collect() };
             let a = extreme_words::<F>(format.length.points, &slots, round, size);
-            check_products(backend.as_ref(), &a, &moduli);
+            // Each result must be small enough to be an operand again, which its last word shows.
+            let limit = f64::from(1u32 << (format.word_bits - SPARE_BITS as u32)) + 1.0;
+            for result in check_products(backend.as_ref(), &a, &moduli) {
+                let last_point = Complex::view(zero, &result)[format.length.points - 1];
+                let last_words = &last_point.im.lanes()[spread - 1..];
+                assert!(last_words.iter().all(|word| word.abs() <= limit), "{format:?}");
+            }
             round += 1;
         }
     }
