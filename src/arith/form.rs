@@ -26,8 +26,8 @@ pub(crate) struct Form {
 }
 
 impl Form {
-    /// The form of an odd n, if it has one with k ≤ 2⁴⁰ and b ≤ 2²⁰. Short numbers have the limits of [`LEAST_BITS`]
-    /// and [`SQUARE_BITS_PER_BASE`].
+    /// The form of an odd n, if it has one with k ≤ 2⁴⁰ and b ≤ 2²⁰. No form is sought below [`LEAST_BITS`], and
+    /// [`SQUARE_BITS_PER_BASE`] limits the prime bases that are tried in a short number.
     pub fn of(n: &BigUint) -> Option<Self> {
         if n.bits() < LEAST_BITS {
             return None;
@@ -35,7 +35,8 @@ impl Form {
         let small = small_primes(LEAST_FACTOR_BOUND);
         let remainders = small.iter().zip(word::remainders(n, &small));
         let beside = remainders.filter(|&(&p, remainder)| remainder == 1 || remainder == p - 1);
-        // A prime with a high power in n − 1 or n + 1 must divide the base. So each side needs one try.
+        // A prime with a high power in n − 1 or n + 1 must divide the base. So if one such prime gives no form
+        // for n − 1, no other will, and the same holds for n + 1.
         let mut is_tried = [false; 2];
         let mut with_power = |p: u32| {
             let is_minus = side_with_power(n, p)?;
@@ -158,7 +159,7 @@ fn forms_are_found_from_the_value() {
         (2, 1021 * 1019, 100),
         (MAX_MULTIPLIER, 1031, 300),
         (2, 1031, 300),
-        // k blurs the proportion of the primes in the base.
+        // k shares primes with the base, so the exponents in k·bᵐ are not proportional to those in b.
         (1 << 15, 2 * 3u32.pow(11), 300),
         (2 * 3u64.pow(24), 3 << 18, 600),
         (2, 1_048_573, 820),

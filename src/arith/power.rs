@@ -252,7 +252,7 @@ impl Ring {
             stop.check()?;
             x = self.square_and_double(&x, ones);
         }
-        // A doubled square may be too large for a sum. This product brings it back.
+        // A doubled square may exceed the size that a sum allows. Multiplying by 1 reduces it.
         Ok(self.mul(&x, &one))
     }
 

@@ -1,9 +1,9 @@
 //! Products by floating-point Fourier transforms.
 //!
-//! A number is N *words* of 12 to 20 bits, held in doubles and balanced around zero. Modulo X^N + c with c > 0, its two
-//! halves are the real and imaginary parts of one polynomial modulo X^(N/2) − i√c. Modulo X^N − 1, its even and odd
-//! words are. A *point* is one complex coefficient in every lane. Either each lane holds a number of its own, or one
-//! *wide* number is cut into a stretch for each lane.
+//! A number is N *words* of about 18 bits, held in doubles and balanced around zero. Modulo X^N + c with c > 0, its two
+//! halves are the real and imaginary parts of one polynomial modulo X^(N/2) − i√c. Modulo X^N − 1, the even words are
+//! the real parts and the odd words the imaginary parts. A *point* is one complex coefficient in every SIMD lane. Either
+//! each lane holds a number of its own, or one *wide* number is cut into a stretch for each lane.
 //!
 //! | file | job |
 //! | --- | --- |
@@ -12,7 +12,7 @@
 //! | `length` | the lengths, what they cost, and **the bound on their rounding errors** |
 //! | `real` | products modulo X^N − 1, and what they add to that bound |
 //! | `carries`, `places`, `lanewise` | carries; from integers to words and back; moving single lanes |
-//! | `format`, `montgomery`, `slips` | any odd modulus; the watch on a search's longer words |
+//! | `format`, `montgomery`, `slips` | any odd modulus; noticing wrong roundings where words exceed the proved bound |
 //! | `weighted`, `padded`, `special` | k·bᵐ ± 1 for a small k; for any k; the choice between them |
 //! | `guard` | keeps their products within the bound, by the norms of the operands |
 //! | `product` | plain long products |
