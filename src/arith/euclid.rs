@@ -2,17 +2,23 @@
 //! and the first remainder within a bound, which Cornacchia's algorithm needs.
 //!
 //! The leading two words of two numbers decide the next quotients. Those are gathered in a small
-//! matrix, which is then applied to the full numbers in one pass.
+//! matrix, which is then applied to the full numbers in one pass. Finding the quotients takes longer than applying them,
+//! up to about 10,000 bits. So where there are many pairs of numbers, their quotients are found together in SIMD lanes.
+
+use std::array::from_fn;
 
 use num_bigint::BigUint;
 use num_integer::Integer;
 
+use super::kernel::{Kernel, PAIRS, QUOTIENT_WORD_BITS, certain_steps};
 use super::{from_words, low_word, word};
 
 /// The quotients are computed on numbers of at most this many bits.
 const LEADING_BITS: u32 = 62;
 /// A matrix that comes from inexact leading bits has entries of at most this many bits.
 const ENTRY_BITS: u32 = LEADING_BITS / 2;
+/// For fewer pairs than this, the quotients are found faster one pair at a time than in SIMD lanes (`ifma`, Zen 4).
+const LANES_PAY_FROM_PAIRS: usize = 4;
 
 /// Is told of the steps of Euclid's algorithm, so that it can compute an inverse or a Jacobi symbol alongside.
 trait Observer {
@@ -56,10 +62,52 @@ impl Matrix {
         Self { u, v, count }
     }
 
+    /// Like [`of_words`](Self::of_words) for many pairs at once. Their words have at most [`QUOTIENT_WORD_BITS`] bits,
+    /// and `error` is positive.
+    fn in_lanes(kernel: Kernel, words: [[u64; 3]; PAIRS], error: u32) -> [Self; PAIRS] {
+        let lanes = from_fn(|which| from_fn(|pair| words[pair][which] as i64 as f64));
+        let steps = certain_steps(kernel, lanes, error.into());
+        from_fn(|pair| {
+            let count = steps.count[pair] as i32 as u32;
+            let rows = [count, count + 1].map(|step| &steps.remainders[step as usize % 2]);
+            let u = rows.map(|row| row.of_a[pair] as i64);
+            Self { u, v: rows.map(|row| row.of_b[pair] as i64), count }
+        })
+    }
+
     /// The matrix of the steps of `self` followed by those of `next`.
     fn then(&self, next: &Self) -> Self {
         let column = |x: [i64; 2]| [0, 1].map(|row| next.u[row] * x[0] + next.v[row] * x[1]);
         Self { u: column(self.u), v: column(self.v), count: self.count + next.count }
+    }
+}
+
+/// The leading two words of a, and the bits of b and of the bound from the same place on.
+#[derive(Clone, Copy, Default)]
+struct Leading([u128; 3]);
+
+impl Leading {
+    /// How many low bits have to be cut off to leave a with at most `word_bits`.
+    fn excess(&self, word_bits: u32) -> u32 {
+        (128 - self.0[0].leading_zeros()).saturating_sub(word_bits)
+    }
+
+    fn first_words(&self, word_bits: u32) -> [u64; 3] {
+        self.0.map(|x| (x >> self.excess(word_bits)) as u64)
+    }
+
+    /// The words for a second round, after the steps of `first`. They are within 2 of the true values. The low bits
+    /// that were never read cause an error of up to the larger entry of the matrix, which is below 2³¹. Cutting off at
+    /// least 31 bits makes that error less than 1, and the cut itself adds 1 more.
+    fn second_words(&self, first: &Matrix, word_bits: u32) -> [u64; 3] {
+        let [a, b, bound] = self.0;
+        let row = |row: usize| {
+            let times = |x: u128, factor: i64| x.wrapping_mul(factor as u128);
+            times(a, first.u[row]).wrapping_add(times(b, first.v[row]))
+        };
+        let next = Self([row(0), row(1), bound]);
+        let cut = next.excess(word_bits).max(ENTRY_BITS);
+        next.0.map(|x| (x >> cut) as u64)
     }
 }
 
@@ -90,45 +138,68 @@ impl Remainders {
     }
 
     /// Steps on until b is at most the bound, and no further.
-    fn run(&mut self, bound: &BigUint, observer: &mut impl Observer) {
-        let bound = bound.to_u64_digits();
-        while self.b_exceeds(&bound) {
-            let matrix = self.leading_steps(&bound, observer);
-            if matrix.count == 0 {
-                let b = from_words(&self.b);
-                let (quotient, remainder) = from_words(&self.a).div_rem(&b);
-                observer.quotient(low_word(&quotient));
-                observer.long_step(&quotient);
-                *self = Self::new(&b, &remainder);
-            } else {
-                observer.steps(&matrix);
-                self.apply(&matrix);
-            }
+    fn run(&mut self, bound: &[u64], observer: &mut impl Observer) {
+        while self.b_exceeds(bound) {
+            self.advance(bound, observer);
         }
+    }
+
+    /// [`run`](Self::run) for each pair of remainders, with the quotients found in SIMD lanes.
+    fn run_together(kernel: Kernel, all: &mut [Self], bound: &[u64]) {
+        let mut waiting = all.iter_mut().filter(|pair| pair.b_exceeds(bound));
+        let mut open: Vec<_> = waiting.by_ref().take(PAIRS).collect();
+        while open.len() >= LANES_PAY_FROM_PAIRS {
+            let leading: [Leading; PAIRS] =
+                from_fn(|i| open.get(i).map_or_else(Leading::default, |pair| pair.leading(bound)));
+            let words = leading.map(|leading| leading.first_words(QUOTIENT_WORD_BITS));
+            let first = Matrix::in_lanes(kernel, words, 1);
+            let words = from_fn(|i| leading[i].second_words(&first[i], QUOTIENT_WORD_BITS));
+            let second = Matrix::in_lanes(kernel, words, 2);
+            for (i, pair) in open.iter_mut().enumerate() {
+                match first[i].then(&second[i]) {
+                    // The next quotient is very large, or the end is near.
+                    Matrix { count: 0, .. } => pair.advance(bound, &mut ()),
+                    matrix => pair.apply(&matrix),
+                }
+            }
+            open.retain(|pair| pair.b_exceeds(bound));
+            open.extend(waiting.by_ref().take(PAIRS - open.len()));
+        }
+        open.into_iter().for_each(|pair| pair.run(bound, &mut ()));
+    }
+
+    /// Takes at least one step, and none after b has come down to the bound. At the start b must exceed the bound.
+    fn advance(&mut self, bound: &[u64], observer: &mut impl Observer) {
+        let matrix = self.leading_steps(bound, observer);
+        if matrix.count == 0 {
+            let b = from_words(&self.b);
+            let (quotient, remainder) = from_words(&self.a).div_rem(&b);
+            observer.quotient(low_word(&quotient));
+            observer.long_step(&quotient);
+            *self = Self::new(&b, &remainder);
+        } else {
+            observer.steps(&matrix);
+            self.apply(&matrix);
+        }
+    }
+
+    fn leading(&self, bound: &[u64]) -> Leading {
+        let top = self.a[self.a.len() - 1];
+        let shift = (64 * self.a.len() - top.leading_zeros() as usize)
+            .saturating_sub(2 * LEADING_BITS as usize);
+        Leading([&self.a[..], &self.b, bound].map(|x| bits_from(x, shift)))
     }
 
     /// The steps that the leading bits decide, in two rounds on single words.
     fn leading_steps(&self, bound: &[u64], observer: &mut impl Observer) -> Matrix {
-        let top = self.a[self.a.len() - 1];
-        let shift = (64 * self.a.len() - top.leading_zeros() as usize)
-            .saturating_sub(2 * LEADING_BITS as usize);
-        let [a, b, bound] = [&self.a[..], &self.b, bound].map(|x| bits_from(x, shift));
-        let excess = |a: u128| (128 - a.leading_zeros()).saturating_sub(LEADING_BITS);
-        let cut = excess(a);
+        let leading = self.leading(bound);
+        let is_exact = leading.excess(LEADING_BITS) == 0;
         let first =
-            Matrix::of_words([a, b, bound].map(|x| (x >> cut) as u64), cut.min(1).into(), observer);
-        if cut == 0 || first.count == 0 {
+            Matrix::of_words(leading.first_words(LEADING_BITS), (!is_exact).into(), observer);
+        if is_exact || first.count == 0 {
             return first;
         }
-        let row = |row: usize| {
-            let times = |x: u128, factor: i64| x.wrapping_mul(factor as u128);
-            times(a, first.u[row]).wrapping_add(times(b, first.v[row]))
-        };
-        let (a, b) = (row(0), row(1));
-        // The low bits that were never read now cause an error of up to the larger entry of the matrix, which is
-        // below 2³¹. Cutting off at least 31 bits makes that error less than 1, and the cut itself adds 1 more.
-        let cut = excess(a).max(ENTRY_BITS);
-        first.then(&Matrix::of_words([a, b, bound].map(|x| (x >> cut) as u64), 2, observer))
+        first.then(&Matrix::of_words(leading.second_words(&first, LEADING_BITS), 2, observer))
     }
 
     fn apply(&mut self, Matrix { u, v, count }: &Matrix) {
@@ -141,13 +212,14 @@ impl Remainders {
             std::mem::swap(&mut self.a, &mut self.b);
             [v0, u0, v1, u1]
         };
-        let times = |x: u64, y: u64| (u128::from(x) * u128::from(y)) as i128;
-        let (mut carry_a, mut carry_b) = (0i64, 0i64);
+        // −b is its complement plus 1, modulo the power of two just above the words. So all sums are unsigned.
+        let times = |x: u64, y: u64| u128::from(x) * u128::from(y);
+        let (mut carry_a, mut carry_b) = (q, r);
         for (a, b) in self.a.iter_mut().zip(&mut self.b) {
-            let new_a = times(p, *a) - times(q, *b) + i128::from(carry_a);
-            let new_b = times(s, *b) - times(r, *a) + i128::from(carry_b);
-            (*a, carry_a) = (new_a as u64, (new_a >> 64) as i64);
-            (*b, carry_b) = (new_b as u64, (new_b >> 64) as i64);
+            let new_a = times(p, *a) + times(q, !*b) + u128::from(carry_a);
+            let new_b = times(s, *b) + times(r, !*a) + u128::from(carry_b);
+            (*a, carry_a) = (new_a as u64, (new_a >> 64) as u64);
+            (*b, carry_b) = (new_b as u64, (new_b >> 64) as u64);
         }
         while self.a.last() == Some(&0) {
             self.a.pop();
@@ -158,15 +230,30 @@ impl Remainders {
 
 pub(crate) fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
     let mut remainders = Remainders::new(a.max(b), a.min(b));
-    remainders.run(&BigUint::ZERO, &mut ());
+    remainders.run(&[], &mut ());
     from_words(&remainders.a)
 }
 
-/// The first of b, a mod b, … that is at most the bound, for a ≥ b.
-pub(crate) fn first_remainder_up_to(a: &BigUint, b: &BigUint, bound: &BigUint) -> BigUint {
-    let mut remainders = Remainders::new(a, b);
-    remainders.run(bound, &mut ());
-    from_words(&remainders.b)
+/// The gcd of each pair. For many pairs this is several times as fast as [`gcd`].
+pub(crate) fn gcds<'a>(
+    kernel: Kernel,
+    pairs: impl Iterator<Item = (&'a BigUint, &'a BigUint)>,
+) -> Vec<BigUint> {
+    let mut all: Vec<_> = pairs.map(|(a, b)| Remainders::new(a.max(b), a.min(b))).collect();
+    Remainders::run_together(kernel, &mut all, &[]);
+    all.iter().map(|remainders| from_words(&remainders.a)).collect()
+}
+
+/// For each b ≤ a, the first of the remainders b, a mod b, … of Euclid's algorithm that is at most the bound.
+pub(crate) fn first_remainders_up_to(
+    kernel: Kernel,
+    a: &BigUint,
+    each_b: &[BigUint],
+    bound: &BigUint,
+) -> Vec<BigUint> {
+    let mut all: Vec<_> = each_b.iter().map(|b| Remainders::new(a, b)).collect();
+    Remainders::run_together(kernel, &mut all, &bound.to_u64_digits());
+    all.iter().map(|remainders| from_words(&remainders.b)).collect()
 }
 
 /// 1/x modulo n, if there is one.
@@ -207,7 +294,7 @@ pub(crate) fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
 
     let mut remainders = Remainders::new(n, &(x % n));
     let mut cofactors = Cofactors { sizes: [vec![0], vec![1]], a_is_positive: false };
-    remainders.run(&BigUint::ZERO, &mut cofactors);
+    remainders.run(&[], &mut cofactors);
     let size = from_words(&cofactors.sizes[0]);
     (remainders.a == [1]).then(|| if cofactors.a_is_positive { size } else { (n - size) % n })
 }
@@ -268,7 +355,7 @@ pub(crate) fn jacobi(x: &BigUint, n: &BigUint) -> i8 {
     let x = x % n;
     let mut symbol = Symbol { a: low_word(n), b: low_word(&x), b_is_denominator: false, sign: 1 };
     let mut remainders = Remainders::new(n, &x);
-    remainders.run(&BigUint::ZERO, &mut symbol);
+    remainders.run(&[], &mut symbol);
     if remainders.a == [1] { symbol.sign } else { 0 }
 }
 

@@ -24,7 +24,7 @@ use num_integer::Integer;
 
 pub(crate) use bookmark::{forget_powers, has_saved_powers};
 pub(crate) use checked::checked_powers;
-pub(crate) use euclid::{first_remainder_up_to, gcd, inverse, jacobi, small_jacobi};
+pub(crate) use euclid::{first_remainders_up_to, gcd, gcds, inverse, jacobi, small_jacobi};
 pub(crate) use form::{Form, Multiple};
 pub(crate) use kernel::{GROUP, OnWords, Residue, Words, primes_dividing, small_divisors};
 pub use kernel::{Kernel, KernelError, to_decimal};

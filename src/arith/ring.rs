@@ -137,12 +137,29 @@ impl Ring {
 
     /// Converts one number for each lane into a residue. The numbers need not be reduced.
     pub fn import(&self, numbers: &[impl Borrow<BigUint>]) -> Residue {
+        self.written(numbers, |backend, words, values, moduli| backend.write(words, values, moduli))
+    }
+
+    /// The inverse of [`export_scaled`](Self::export_scaled): the residue of each number divided by Montgomery's R. It
+    /// needs no long division, unlike [`import`](Self::import). The numbers must be reduced.
+    pub fn import_scaled(&self, numbers: &[impl Borrow<BigUint>]) -> Residue {
+        self.written(numbers, |backend, words, values, moduli| {
+            backend.write_as_is(words, values, moduli)
+        })
+    }
+
+    /// A new residue, for which `write` gives each backend its words, its numbers and its moduli.
+    fn written(
+        &self,
+        numbers: &[impl Borrow<BigUint>],
+        write: impl Fn(&dyn Backend, &mut [u64], &[&BigUint], &[BigUint]),
+    ) -> Residue {
         assert_eq!(numbers.len(), self.moduli.len());
         let numbers: Vec<&BigUint> = numbers.iter().map(Borrow::borrow).collect();
         let mut out = self.zero();
         self.each(|backend, words, first| {
             let lanes = first..numbers.len().min(first + self.extent.lanes);
-            backend.write(&mut out[words], &numbers[lanes.clone()], &self.moduli[lanes]);
+            write(backend, &mut out[words], &numbers[lanes.clone()], &self.moduli[lanes]);
         });
         out
     }
@@ -165,15 +182,9 @@ impl Ring {
 
     /// The least non-negative residue in each lane.
     pub fn export(&self, a: &Residue) -> Vec<BigUint> {
-        self.export_scaled(&self.unscale(a))
-    }
-
-    /// Divides by Montgomery's R. If u is the result, [`export_scaled`](Self::export_scaled) gives the value of a from
-    /// u, and the value of a·b from the product u·b, with no factor R.
-    pub fn unscale(&self, a: &Residue) -> Residue {
         let mut plain = a.clone();
         self.each(|backend, words, _| backend.unscale(&mut plain[words]));
-        plain
+        self.export_scaled(&plain)
     }
 
     /// The value in each lane times Montgomery's R. That serves as well as the value for a gcd or a test for

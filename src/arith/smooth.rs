@@ -13,8 +13,8 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::gcd;
-use super::kernel::{Divisor, Fraction, Siblings, multiply};
+use super::gcds;
+use super::kernel::{Divisor, Fraction, Kernel, Siblings, multiply};
 use super::sieve::primes_between;
 use crate::control::{Control, Stop, Stopped};
 
@@ -28,6 +28,8 @@ const GUARD_BITS_PER_LEVEL: u64 = 3;
 /// A tree keeps the transforms of its way up for its way down if its numbers have at most this many bits in all. They
 /// take a byte for each bit on each level.
 const KEEP_TRANSFORMS_UP_TO_BITS: u64 = 1 << 22;
+/// This many gcds are taken between two looks at the [`Stop`]. They are enough to keep the SIMD lanes full.
+const GCDS_AT_A_TIME: usize = 32;
 
 /// For each positive number, the product of its primes p with low < p ≤ high. The range is best a power
 /// of two wide, or a multiple of 2²⁷.
@@ -48,8 +50,14 @@ pub(crate) fn shared_primes(
         numbers.iter().map(BigUint::bits).sum::<u64>() <= KEEP_TRANSFORMS_UP_TO_BITS;
     let tree = Tree::new(numbers, spare_bits, keeps_transforms, stop)?;
     let fraction = fractional_part(&blocks, &tree.product, spare_bits, stop)?;
-    let mut shared = Vec::new();
-    tree.descend(fraction, &mut shared, stop)?;
+    let (mut remainders, mut shared) = (Vec::new(), Vec::new());
+    tree.descend(fraction, &mut remainders, stop)?;
+    for (remainders, numbers) in
+        remainders.chunks(GCDS_AT_A_TIME).zip(numbers.chunks(GCDS_AT_A_TIME))
+    {
+        stop.check()?;
+        shared.extend(gcds(Kernel::active(), remainders.iter().zip(numbers)));
+    }
     Ok(shared)
 }
 
@@ -97,24 +105,25 @@ impl Tree {
         Ok(Self { product, halves: Some(Box::new(halves)), siblings })
     }
 
+    /// Appends P modulo each number to `remainders`, given the fractional part of P over their product.
     fn descend(
         self,
         fraction: Fraction,
-        shared: &mut Vec<BigUint>,
+        remainders: &mut Vec<BigUint>,
         stop: &Stop,
     ) -> Result<(), Stopped> {
         stop.check()?;
         let Some([left, right]) = self.halves.map(|halves| *halves) else {
             // The fraction times the number, rounded to the nearest integer, is P modulo the number.
             let twice = multiply(&fraction.numerator, &self.product) >> (fraction.bits - 1);
-            shared.push(gcd(&((twice + 1u32) >> 1), &self.product));
+            remainders.push((twice + 1u32) >> 1);
             return Ok(());
         };
         let spare_bits = fraction.bits - self.product.bits();
         let transform = || Siblings::new([&left.product, &right.product], spare_bits);
         let [of_left, of_right] = self.siblings.unwrap_or_else(transform).split(fraction);
-        left.descend(of_left, shared, stop)?;
-        right.descend(of_right, shared, stop)
+        left.descend(of_left, remainders, stop)?;
+        right.descend(of_right, remainders, stop)
     }
 }
 

@@ -3,16 +3,21 @@
 //! With n − 1 = 2ᵉ·u and u odd, a^((u+1)/2) is a root of a up to an element of order dividing 2ᵉ. We call this power
 //! the *near root* of a. Several near roots are computed at once, in SIMD lanes. Correcting one takes a discrete
 //! logarithm in the group of order 2ᵉ. The lower and upper halves of the logarithm's bits are found recursively, in
-//! about e·log e products, so that moduli such as k·2ᵐ + 1 stay affordable.
+//! about e·log e products, so that moduli such as k·2ᵐ + 1 stay affordable. A logarithm of a few bits is looked up in a
+//! table.
+
+use std::cell::OnceCell;
 
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::{Kernel, LANES, Residue, Ring, pow_mod, small_jacobi};
+use super::{Kernel, LANES, Residue, Ring, low_word, pow_mod, small_jacobi};
 use crate::control::{Stop, Stopped};
 
 /// An exponent of up to this many bits is too short to repay setting up a [`Ring`].
 const SHORT_EXPONENT_BITS: u64 = 8;
+/// The table of roots of unity gives logarithms of up to this many bits.
+const TABLE_BITS: u64 = 4;
 /// Up to this length of n, [`LANES`] bases share a ring. For a longer n it is faster to take only as many as one
 /// register holds, so that the numbers stay in the cache.
 const FULL_BATCH_UP_TO_BITS: u64 = 1024;
@@ -30,15 +35,17 @@ pub(crate) struct SqrtModulus {
     pub n: BigUint,
     /// An element of order 2ᵉ, once it is known.
     generator: Option<BigUint>,
+    /// See [`roots_of_unity`](Self::roots_of_unity).
+    table: OnceCell<Vec<BigUint>>,
 }
 
 impl SqrtModulus {
     pub fn new(n: &BigUint) -> Self {
-        Self { n: n.clone(), generator: n.bit(1).then(|| n - 1u32) }
+        Self { n: n.clone(), generator: n.bit(1).then(|| n - 1u32), table: OnceCell::new() }
     }
 
     pub fn with_generator(n: &BigUint, generator: &BigUint) -> Self {
-        Self { n: n.clone(), generator: Some(generator.clone()) }
+        Self { n: n.clone(), generator: Some(generator.clone()), table: OnceCell::new() }
     }
 
     pub fn generator(&self) -> Option<&BigUint> {
@@ -86,12 +93,34 @@ impl SqrtModulus {
         }
         let (n, twos) = (&self.n, self.twos());
         let Some(generator) = self.generator.as_ref().filter(|_| twos > 1) else { return Ok(None) };
-        let k = self.cancelling_exponent(error, &(generator * generator % n), twos - 1, stop)?;
-        let root = root * self.short_power(generator, &k, stop)? % n;
+        let power_of_generator = |k: &BigUint| match twos {
+            ..=TABLE_BITS => Ok(self.roots_of_unity(stop)?[low_word(k) as usize].clone()),
+            _ => self.short_power(generator, k, stop),
+        };
+        let k =
+            self.cancelling_exponent(error, &power_of_generator(&2u32.into())?, twos - 1, stop)?;
+        let root = root * power_of_generator(&k)? % n;
         Ok((&root * &root % n == *a).then_some(root))
     }
 
-    /// The k with x·gᵏ = 1, where g has order 2^bits.
+    /// The powers 1, ζ, ζ², … of the ζ = generator^(2^(e − w)) of order 2ʷ, where w is the lesser of e and
+    /// [`TABLE_BITS`]. They are computed on first use, which must come after the generator is known.
+    fn roots_of_unity(&self, stop: &Stop) -> Result<&[BigUint], Stopped> {
+        if let Some(table) = self.table.get() {
+            return Ok(table);
+        }
+        let (n, width) = (&self.n, self.twos().min(TABLE_BITS));
+        let generator = self.generator.as_ref().unwrap_or(&BigUint::ZERO);
+        let zeta = self.short_power(generator, &(BigUint::one() << (self.twos() - width)), stop)?;
+        let mut table = vec![BigUint::one()];
+        (1..1 << (width - 1)).for_each(|i| table.push(&table[i - 1] * &zeta % n));
+        // The second half is the first times ζ^(2^(w−1)) = −1.
+        (0..table.len()).for_each(|i| table.push(n - &table[i]));
+        Ok(self.table.get_or_init(|| table))
+    }
+
+    /// The k < 2^bits with x·gᵏ = 1, where g = generator^(2^(e − bits)) has the order 2^bits. If there is no such k, the
+    /// result is arbitrary.
     fn cancelling_exponent(
         &self,
         x: &BigUint,
@@ -99,8 +128,12 @@ impl SqrtModulus {
         bits: u64,
         stop: &Stop,
     ) -> Result<BigUint, Stopped> {
-        if bits == 1 || x.is_one() {
-            return Ok(u32::from(!x.is_one()).into());
+        if bits <= TABLE_BITS || x.is_one() {
+            let table = self.roots_of_unity(stop)?;
+            let logarithm = table.iter().position(|root| root == x).unwrap_or(0);
+            // The entry that cancels x is ζ^(len − logarithm), and g is ζ^(len/2^bits).
+            let of_inverse = BigUint::from((table.len() - logarithm) % table.len());
+            return Ok((of_inverse << bits) / table.len());
         }
         let (low_bits, high_bits) = (bits / 2, bits - bits / 2);
         let lift = |y: &BigUint, times: u64| self.short_power(y, &(BigUint::one() << times), stop);

@@ -138,12 +138,13 @@ impl<'a> Finisher<'a> {
         }
     }
 
-    /// Keeps busy the `spare` workers that the descent has no use for at this length. Curves come first, since their
-    /// checks have yet to follow. The last idle worker does not start on less than a full batch of checks, so that it
-    /// is free for the next curve.
+    /// Keeps busy the `spare` workers that the descent has no use for at this length. A full batch of checks comes first,
+    /// since it is of longer numbers than any curve that waits, and would delay the end if it were left until then.
+    /// Next come the curves. The last idle worker does not start on less than a full batch of checks, so that it is free
+    /// for the next curve.
     fn use_spare_workers(&mut self, spare: usize, bits: u64) {
         while self.jobs_running() < spare {
-            if !self.unbuilt.is_empty() {
+            if !self.unbuilt.is_empty() && self.unchecked.len() < LANES {
                 self.start_curves();
                 continue;
             }

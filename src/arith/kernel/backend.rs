@@ -53,6 +53,11 @@ pub(in crate::arith) trait Backend {
     fn extent(&self) -> Extent;
     /// Stores a value for each modulus. `words` must be all zero beforehand.
     fn write(&self, words: &mut [u64], values: &[&BigUint], moduli: &[BigUint]);
+    /// Like [`write`](Self::write), but it stores each value as it is, with no factor R. The values are least residues.
+    fn write_as_is(&self, words: &mut [u64], values: &[&BigUint], moduli: &[BigUint]) {
+        self.write(words, values, moduli);
+        self.unscale(words);
+    }
     /// What is stored in the lane of the modulus n, as a least residue.
     fn read(&self, words: &[u64], lane: usize, n: &BigUint) -> BigUint;
     /// Divides what is stored by R.

@@ -10,7 +10,9 @@
 //! divide m ± t. Finally, an odd prime p divides a number y < R if and only if y·p⁻¹ mod R is at most R/p (Granlund and
 //! Montgomery 1994).
 
-use std::arch::x86_64::{_mm512_add_epi64 as add, _mm512_sub_epi64 as subtract, *};
+use std::arch::x86_64::{
+    _mm512_add_epi64 as add, _mm512_min_epu64 as minimum, _mm512_sub_epi64 as subtract, *,
+};
 use std::array::from_fn;
 
 use num_bigint::BigUint;
@@ -19,6 +21,8 @@ use super::layout::Layout;
 
 const LIMB_BITS: u32 = 52;
 const MASK: u64 = (1 << LIMB_BITS) - 1;
+/// A number modulo R is shifted up by this many bits, so that the sums of a 64-bit lane wrap around at R.
+const SPARE_BITS: u32 = 64 - LIMB_BITS;
 /// The number of vectors that are processed side by side, to hide the latency of the multiplications.
 const VECTORS: usize = 4;
 const PRIMES_IN_VECTOR: usize = 16;
@@ -58,16 +62,24 @@ pub(super) fn in_pairs(
 fn scan(middle: &[u64], offsets: &[Vec<u64>], primes: &[u32]) -> Vec<(usize, u32)> {
     let mut found = Vec::new();
     let mut powers = vec![[splat(1); VECTORS]; middle.len()];
+    let mut of_offsets = vec![[splat(0); VECTORS]; offsets.len()];
     for chunk in primes.chunks(VECTORS * PRIMES_IN_VECTOR) {
         // Lane i of vector v has the primes 16v + i and 16v + 8 + i of the chunk. A short chunk is padded with copies
         // of its last prime.
-        let prime = |index: usize| u64::from(chunk[index.min(chunk.len() - 1)]);
-        let halves: [Vectors; 2] = from_fn(|half| {
-            from_fn(|v| from_lanes(from_fn(|lane| prime(PRIMES_IN_VECTOR * v + 8 * half + lane))))
-        });
+        let mut padded = [chunk[chunk.len() - 1]; VECTORS * PRIMES_IN_VECTOR];
+        padded[..chunk.len()].copy_from_slice(chunk);
+        let eights = padded.as_chunks::<8>().0;
+        let halves: [Vectors; 2] =
+            from_fn(|half| from_fn(|v| from_lanes(eights[2 * v + half].map(u64::from))));
         let moduli = Moduli::new(from_fn(|v| low(halves[0][v], halves[1][v])));
-        for i in (1..middle.len()).rev() {
-            powers[i - 1] = from_fn(|v| moduli.reduce(v, powers[i][v], splat(0)));
+        let mut power = [splat(1); VECTORS];
+        for entry in powers.iter_mut().rev().skip(1) {
+            power = from_fn(|v| moduli.reduce(v, power[v], splat(0)));
+            *entry = power;
+        }
+        // The residues and their tests are separate loops, because the processor overlaps short rounds of a loop better.
+        for (of_offset, offset) in of_offsets.iter_mut().zip(offsets) {
+            *of_offset = moduli.residues(offset, &powers);
         }
         let of_middle = moduli.residues(middle, &powers);
         // A multiple of M that keeps m − t from being negative.
@@ -79,55 +91,55 @@ fn scan(middle: &[u64], offsets: &[Vec<u64>], primes: &[u32]) -> Vec<(usize, u32
         let inverses: [Vectors; 2] = from_fn(|half| {
             from_fn(|v| low(halves[1 - half][v], subtract(splat(0), moduli.minus_inverses[v])))
         });
+        let over_p =
+            |x, half: usize, v: usize| _mm512_slli_epi64::<SPARE_BITS>(low(x, inverses[half][v]));
         let constants: [[Vectors; 2]; 2] = from_fn(|half| {
-            let over_p = |x, v| low(x, inverses[half][v]);
             [
-                from_fn(|v| over_p(of_middle[v], v)),
-                from_fn(|v| over_p(subtract(slack[v], of_middle[v]), v)),
+                from_fn(|v| over_p(of_middle[v], half, v)),
+                from_fn(|v| over_p(subtract(slack[v], of_middle[v]), half, v)),
             ]
         });
-        // A quotient that is at most R/p has none of these high bits set, for any p of the chunk. So a quotient with
-        // one of them rules its prime out. The few lanes that remain go to `dividing`, which really divides.
-        let too_large = splat(MASK & !(MASK >> chunk[0].ilog2()));
+        // For each lane of vector v, the least of its four quotients.
+        let least = |t, v: usize| {
+            let [first, second] = from_fn(|half| {
+                let [with_plus, with_minus] = &constants[half];
+                let of_t = over_p(t, half, v);
+                minimum(add(of_t, with_plus[v]), add(of_t, with_minus[v]))
+            });
+            minimum(first, second)
+        };
+        // A quotient above R/p, for the least p of the chunk, rules its prime out. The few lanes that remain go to
+        // `dividing`, which really divides.
+        let largest_quotient = splat(u64::MAX / u64::from(chunk[0]));
+        let open_lanes = |quotients| _mm512_cmple_epu64_mask(quotients, largest_quotient);
 
-        for (index, offset) in offsets.iter().enumerate() {
-            let of_offset = moduli.residues(offset, &powers);
-            for v in 0..VECTORS {
-                let mut ruled_out = u8::MAX;
-                for half in 0..2 {
-                    let over_p = low(of_offset[v], inverses[half][v]);
-                    for constant in &constants[half] {
-                        ruled_out = _mm512_mask_test_epi64_mask(
-                            ruled_out,
-                            add(over_p, constant[v]),
-                            too_large,
-                        );
-                    }
-                }
-                if ruled_out != u8::MAX {
-                    let primes = chunk.iter().skip(PRIMES_IN_VECTOR * v).take(PRIMES_IN_VECTOR);
-                    let (m, t) = (to_lanes(of_middle[v]), to_lanes(of_offset[v]));
-                    found.extend(dividing(primes, ruled_out, m, t).map(|p| (index, p)));
-                }
+        for (index, t) in of_offsets.iter().enumerate() {
+            let least: Vectors = from_fn(|v| least(t[v], v));
+            if open_lanes(least.into_iter().fold(least[0], |x, y| minimum(x, y))) != 0 {
+                let open = least.map(|quotients| open_lanes(quotients));
+                found.extend(dividing(chunk, open, &of_middle, t).into_iter().map(|p| (index, p)));
             }
         }
     }
     found
 }
 
-/// Those primes of a vector that divide m + t or m − t. The lanes whose bit is set in `ruled_out` have none.
+/// Those primes of a chunk that divide m + t or m − t. Only the lanes whose bit is set in `open` can have any.
 #[cold]
-fn dividing<'a>(
-    primes: impl Iterator<Item = &'a u32>,
-    ruled_out: u8,
-    m: [u64; 8],
-    t: [u64; 8],
-) -> impl Iterator<Item = u32> {
-    primes.zip((0..8).cycle()).filter_map(move |(&p, lane)| {
-        let divides = |y: u64| y.is_multiple_of(p.into());
-        let is_open = ruled_out >> lane & 1 == 0;
-        (is_open && (divides(m[lane] + t[lane]) || divides(m[lane].abs_diff(t[lane])))).then_some(p)
-    })
+fn dividing(chunk: &[u32], open: [u8; VECTORS], m: &Vectors, t: &Vectors) -> Vec<u32> {
+    let mut found = Vec::new();
+    for (v, primes) in chunk.chunks(PRIMES_IN_VECTOR).enumerate().filter(|&(v, _)| open[v] != 0) {
+        let (m, t) = (to_lanes(m[v]), to_lanes(t[v]));
+        for (&p, lane) in primes.iter().zip((0..8).cycle()) {
+            let divides = |y: u64| y.is_multiple_of(p.into());
+            if open[v] >> lane & 1 == 1
+                && (divides(m[lane] + t[lane]) || divides(m[lane].abs_diff(t[lane])))
+            {
+                found.push(p);
+            }
+        }
+    }
+    found
 }
 
 /// An odd modulus M in each lane, and −1/M mod R.

@@ -29,6 +29,10 @@ macro_rules! stored_as_limbs {
             self.layout.write_scaled(words, values, moduli);
         }
 
+        fn write_as_is(&self, words: &mut [u64], values: &[&BigUint], _: &[BigUint]) {
+            values.iter().enumerate().for_each(|(lane, x)| self.layout.write(words, lane, x));
+        }
+
         fn read(&self, words: &[u64], lane: usize, n: &BigUint) -> BigUint {
             self.layout.read_reduced(words, lane, n)
         }
@@ -54,8 +58,17 @@ impl Layout {
     /// Writes each value times R into its lane.
     pub fn write_scaled(&self, words: &mut [u64], values: &[&BigUint], moduli: &[BigUint]) {
         for (lane, (&x, n)) in values.iter().zip(moduli).enumerate() {
-            self.write(words, lane, &((x << self.radix_bits()) % n));
+            // The division is the costly part, and often all lanes have one value and one modulus.
+            if lane > 0 && (x, n) == (values[0], &moduli[0]) {
+                self.copy_first_lane(words, lane);
+            } else {
+                self.write(words, lane, &((x << self.radix_bits()) % n));
+            }
         }
+    }
+
+    pub fn copy_first_lane(&self, words: &mut [u64], to_lane: usize) {
+        words.chunks_exact_mut(self.lanes).for_each(|row| row[to_lane] = row[0]);
     }
 
     pub fn read_reduced(&self, words: &[u64], lane: usize, n: &BigUint) -> BigUint {

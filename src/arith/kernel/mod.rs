@@ -32,6 +32,7 @@ mod lanes;
 mod layout;
 mod limbs;
 mod portable;
+mod quotients;
 mod residue;
 mod rounding;
 mod row;
@@ -54,6 +55,7 @@ pub(super) use crew::with_crew;
 #[cfg(test)]
 pub(super) use divisors::MAX_DIVISOR;
 pub(crate) use divisors::{primes_dividing, small_divisors};
+pub(super) use quotients::{PAIRS, QUOTIENT_WORD_BITS, certain_steps};
 pub(crate) use residue::Residue;
 pub(super) use rounding::NearestRounding;
 #[cfg(all(test, any(target_arch = "x86_64", target_arch = "aarch64")))]

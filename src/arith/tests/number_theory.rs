@@ -26,17 +26,10 @@ fn euclid_agrees() {
             let bits = rng.u64(1..longest);
             random(&mut rng, bits)
         };
-        let (common, bound) = (number(80) + 1u32, number(200));
+        let common = number(80) + 1u32;
         let (a, b) = (number(400), number(400) | BigUint::one());
         assert_eq!(gcd(&(&a * &common), &(&b * &common)), a.gcd(&b) * &common);
         assert_eq!(inverse(&a, &b), a.modinv(&b));
-
-        let (mut x, mut y) = (a.clone().max(b.clone()), a.clone().min(b.clone()));
-        let got = first_remainder_up_to(&x, &y, &bound);
-        while y > bound {
-            (x, y) = (y.clone(), x % y);
-        }
-        assert_eq!(got, y);
 
         let word = low_word(&common).max(1);
         assert_eq!(BigUint::from(word::remainder(&a, word)), &a % word);
@@ -54,6 +47,45 @@ fn euclid_agrees_on_chosen_quotients() {
             (a, b) = ((random(&mut rng, bits) + 1u32) * &a + b, a);
             assert_eq!(inverse(&b, &a), b.modinv(&a));
             assert_eq!(gcd(&(&a * 6u32), &(&b * 6u32)), 6u32.into());
+        }
+    }
+}
+
+/// The lanes hold random numbers of all lengths beside those with chosen quotients, so that they end at different times.
+#[test]
+pub(super) fn euclid_agrees_in_lanes() {
+    let mut rng = fastrand::Rng::with_seed(15);
+    for (longest, count) in
+        [0, 1, 5, 24, 25, 26, 50, 51, 52, 130].into_iter().zip([1, 3, 4, 16, 17, 40].repeat(2))
+    {
+        let (mut a, mut b, mut remainders) = (BigUint::one(), BigUint::ZERO, Vec::new());
+        while a.bits() < 600 {
+            let bits = if rng.bool() { longest } else { 0 };
+            (a, b) = ((random(&mut rng, bits) + 1u32) * &a + b, a);
+            remainders.push(b.clone());
+        }
+        let mut each_b = vec![b, a.clone(), BigUint::ZERO, &a - 1u32, &a >> 1];
+        each_b.extend((0..count).map(|i| random(&mut rng, 599 - i % 4 * 150)));
+        each_b.truncate(count as usize);
+        // A bound that is a remainder, or one less, shows a step too many or too few.
+        let middle = rng.choice(remainders).unwrap();
+        for kernel in Kernel::ALL.into_iter().filter(|kernel| kernel.is_supported()) {
+            for bound in
+                [BigUint::ZERO, all_ones(40), all_ones(300), &middle - 1u32, middle.clone()]
+            {
+                let first_up_to_bound = |b: &BigUint| {
+                    let (mut x, mut y) = (a.clone(), b.clone());
+                    while y > bound {
+                        (x, y) = (y.clone(), x % y);
+                    }
+                    y
+                };
+                let expected = Vec::from_iter(each_b.iter().map(first_up_to_bound));
+                assert_eq!(first_remainders_up_to(kernel, &a, &each_b, &bound), expected);
+            }
+            let pairs = Vec::from_iter(each_b.iter().map(|b| (b * &middle, &a * &middle)));
+            let found = gcds(kernel, pairs.iter().map(|(b, a)| (b, a)));
+            assert!(found.into_iter().eq(pairs.iter().map(|(b, a)| a.gcd(b))), "{kernel:?}");
         }
     }
 }
@@ -80,7 +112,8 @@ fn jacobi_symbols_follow_eulers_criterion() {
 fn square_roots_square_back() {
     let (mut rng, stop) = (fastrand::Rng::with_seed(7), &Stop::NEVER);
     let proth = |k: u32, m: u32| (BigUint::from(k) << m) + 1u32;
-    for n in [all_ones(127), all_ones(255) - 18u32, proth(1, 4), proth(5, 3), proth(3, 189)] {
+    let short = [(1, 4), (5, 3), (3, 5), (3, 6), (15, 9), (13, 10)].map(|(k, m)| proth(k, m));
+    for n in [all_ones(127), all_ones(255) - 18u32, proth(3, 189)].into_iter().chain(short) {
         let mut modulus = SqrtModulus::new(&n);
         modulus
             .set_generator(&near_roots_of_small(&[modulus.generator_seed()], &n, stop).unwrap()[0]);

@@ -27,6 +27,8 @@ fn check_operations(rng: &mut fastrand::Rng, moduli: &[BigUint]) {
                     assert!(ring.export(got) == want, "{what} on {name}");
                 };
             let (x, y) = (ring.import(a), ring.import(b));
+            let scaled = ring.import_scaled(&ring.export_scaled(&x));
+            expect("scaled", &ring.mul(&scaled, &y), |a, b, _| a * b);
             let (sum, difference) = (ring.add(&x, &y), ring.sub(&x, &y));
             expect("add", &sum, |a, b, _| a + b);
             expect("sub", &difference, |a, b, n| a + n - b);

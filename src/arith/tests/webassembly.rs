@@ -35,6 +35,7 @@ extern "C" fn run_tests() {
         powers::powers_agree,
         powers::powers_of_small_numbers_agree,
         number_theory::long_remainders_agree,
+        number_theory::euclid_agrees_in_lanes,
         sieves::small_divisors_are_found_exactly,
         the_active_kernel_finds_the_stored_proof,
     );

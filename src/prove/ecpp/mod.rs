@@ -20,7 +20,8 @@ pub(super) use descent::step::{Descent, Outcome};
 #[cfg(feature = "mpi")]
 pub(crate) use descent::{
     class_numbers::ClassNumbers,
-    orders::{Cofactors, Cornacchia, Corrections, Radicals, SmoothParts},
+    cornacchia::Cornacchia,
+    orders::{Cofactors, Corrections, Radicals, SmoothParts},
 };
 pub(super) use link::{Link, Record, SMALLEST_CURVE_BITS};
 use link::{MAX_DISCRIMINANT, is_usable_cofactor};

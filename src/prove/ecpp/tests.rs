@@ -56,7 +56,7 @@ fn many_workers_pick_the_orders_that_are_wanted_at_the_final_price() {
     let wanted = |price| model.orders_in_round(true, price) as f32;
     let mut pool = Pool::new(&n, &model, &workers).unwrap();
     let at_first = wanted(pool.price());
-    let picked = pool.pick_all(wanted, f32::INFINITY).unwrap();
+    let picked = pool.pick(wanted, f32::INFINITY).unwrap();
     let orders: f32 = picked.iter().map(|discriminant| discriminant.orders).sum();
     let at_last = wanted(pool.price());
     assert!((at_last..1.2 * at_last).contains(&orders), "{orders} for {at_last}");

@@ -240,6 +240,12 @@ impl<F: Floats> Backend for Montgomery<F> {
         self.wrap(Modulus::PlusOne).balance(points, Uniform(self.format.word_bits));
     }
 
+    fn write_as_is(&self, words: &mut [u64], values: &[&BigUint], _: &[BigUint]) {
+        let points = self.view_mut(words);
+        values.iter().enumerate().for_each(|(lane, x)| self.write_raw(points, lane, x));
+        self.wrap(Modulus::PlusOne).balance(points, Uniform(self.format.word_bits));
+    }
+
     fn read(&self, words: &[u64], lane: usize, n: &BigUint) -> BigUint {
         modulo(&self.slots(lane).read(self.view(words), self.position()), n)
     }

@@ -17,13 +17,13 @@ pub const CROWDING: f32 = 2.1e-10;
 pub const BOUNDS_FOR_MANY: [u64; 9] = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 /// Handing out a job and taking its result lasts this long. An order takes 1 + L/`HANDLING_RATE` microseconds to
 /// receive, pass on and score.
-pub const JOB_MICROSECONDS: f32 = 15.0;
+pub const JOB_MICROSECONDS: f32 = 22.0;
 pub const HANDLING_RATE: f32 = 1500.0;
 /// An order takes about 1 + L/`BITS_PER_ATTEMPT` attempts with Cornacchia's algorithm.
 pub const BITS_PER_ATTEMPT: f32 = 700.0;
 /// `CURVE_CHARGE` and `SQUARES_BONUS` for many workers. Their square roots are plentiful, so squares matter less.
 pub const CURVE_CHARGE_FOR_MANY: f32 = 1.0;
-pub const SQUARES_BONUS_FOR_MANY: f32 = 0.3;
+pub const SQUARES_BONUS_FOR_MANY: f32 = 0.5;
 /// If every bit took as long as in this step, the descent would take some time t. It really takes about t/3. The step's
 /// curve may take `TIME_FOR_CURVE`·t, since it also waits for a worker and has to be checked. To that is added the time
 /// of the shortest steps, which are not shared.
@@ -33,8 +33,8 @@ pub const SHORT_STEPS_MICROSECONDS: f32 = 5000.0;
 /// do without its discriminant.
 pub const MOST_WAITING: usize = 8;
 
-// The values that steer the search minimise the cost of a bit in a simulation of the descent with the
-// costs below. The optimum is flat: halving or doubling one of them moves it by a few hundredths.
+// The values that steer the search are fitted to the times of whole proofs of 1024 and 2048 bits (`ifma`, Zen 4). The
+// optimum is flat: changing one of them by half moves the time by about a hundredth.
 
 /// Where the matrix product finds the smooth parts, B is this times the square of the length in bits.
 pub const MATRIX_BOUND: f32 = 0.55;
@@ -42,7 +42,7 @@ pub const MATRIX_BOUND: f32 = 0.55;
 pub const MIN_MATRIX_BOUND: u64 = 1 << 10;
 /// Where the remainder tree finds them, B is chosen so that the product of the primes up to B costs each round
 /// this share of the T tests that a prime takes.
-pub const TREE_SHARE: f32 = 0.13;
+pub const TREE_SHARE: f32 = 0.15;
 /// A step starts with the discriminants up to d = `FIRST_DISCRIMINANTS`·L². That limit is kept between
 /// `MIN_FIRST_LIMIT` and `MAX_FIRST_LIMIT`, and rounded up to a power of two.
 pub const FIRST_DISCRIMINANTS: f32 = 0.004;
@@ -53,16 +53,17 @@ pub const FIRST_ROUND: f32 = 0.9;
 pub const LATER_ROUNDS: f32 = 0.65;
 /// From this price of an order on, a round gathers fewer orders, even though that leaves SIMD lanes empty.
 pub const HIGH_PRICE: f32 = 3.0;
-/// The cost of one square root modulo n.
-pub const ROOT_COST: f32 = 1.1;
+/// What the search is charged for one square root modulo n. The true cost is about 1.1, but a batch of roots saves less
+/// than is expected of it when the step ends early.
+pub const ROOT_COST: f32 = 1.35;
 /// The share of a curve's expected cost that is added to the price of its orders. It is below 1 because the
 /// orders with the most expensive curves get a low score, and are never tested.
-pub const CURVE_CHARGE: f32 = 0.5;
+pub const CURVE_CHARGE: f32 = 0.75;
 /// A step gains about log₂ B bits. Its whole cost is this times the cost of its tests and its check.
 pub const STEP_COST: f32 = 1.6;
 /// The bonus in the score, in units of log₂ B, for a cofactor q modulo which all the smallest signed primes are
 /// squares. The next step then has many cheap discriminants.
-pub const SQUARES_BONUS: f32 = 0.6;
+pub const SQUARES_BONUS: f32 = 0.7;
 
 /// For d ≡ 4 (mod 8) up to this bound, γ₂ or j is used. Weber's functions have shorter class polynomials, but take
 /// longer to evaluate than that saves.

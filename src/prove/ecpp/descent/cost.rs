@@ -14,6 +14,8 @@
 //! The *score* of a cofactor is log₂ s, corrected for what its curve and the next step would cost. The cheaper the
 //! orders are, the higher the score that the search asks for.
 
+use std::sync::LazyLock;
+
 use num_bigint::BigUint;
 
 use super::constants::*;
@@ -321,7 +323,14 @@ fn small_squares(q: &BigUint) -> f32 {
     const MODULO_EIGHT: [f32; 4] = [0.35, -0.1, 0.1, -0.35];
     const ODD: [(u64, f32); 7] =
         [(3, 0.3), (5, 0.09), (7, 0.12), (11, 0.09), (13, 0.05), (17, 0.04), (19, 0.06)];
+    // For each of those primes, a mask in which bit r is set if r is a square modulo it.
+    static SQUARES: LazyLock<[u32; 7]> =
+        LazyLock::new(|| ODD.map(|(p, _)| (1..p).fold(0, |mask, x| mask | 1 << (x * x % p))));
     let residue = word::remainder(q, ODD.iter().fold(8, |product, (p, _)| product * p));
-    let odd = ODD.iter().map(|&(p, weight)| weight * f32::from(word::jacobi(residue % p, p)));
+    let signed = |(&(p, weight), squares): (&(u64, f32), u32)| match squares >> (residue % p) & 1 {
+        1 => weight,
+        _ => -weight,
+    };
+    let odd = ODD.iter().zip(*SQUARES).map(signed);
     MODULO_EIGHT[(residue % 8 / 2) as usize] + odd.sum::<f32>()
 }

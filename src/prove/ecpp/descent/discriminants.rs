@@ -55,7 +55,7 @@ pub struct Factors {
 }
 
 impl Factors {
-    fn and(mut self, place: u32) -> Self {
+    pub fn and(mut self, place: u32) -> Self {
         self.places[usize::from(self.count)] = place;
         self.count += 1;
         self
@@ -138,35 +138,10 @@ impl<'a> Pool<'a> {
         self.price
     }
 
-    /// Picks the cheapest untried discriminants, until they are expected to yield `orders` orders. It may stop
-    /// short of that, to put off another batch of square roots. The result is empty if no discriminant is left
+    /// Picks the cheapest untried discriminants, until they are expected to yield `missing(price)` orders. That number
+    /// depends on the price, which rises as discriminants are picked. The result is empty if no discriminant is left
     /// below `highest_price`.
     pub fn pick(
-        &mut self,
-        mut orders: f32,
-        highest_price: f32,
-    ) -> Result<Vec<Discriminant>, Stopped> {
-        let mut picked = Vec::new();
-        while self.price < highest_price {
-            orders = self.take_cheap(orders, &mut picked);
-            if orders <= 0.0 {
-                break;
-            } else if !self.next_batch_pays(f32::INFINITY)? {
-                self.ask_more()?;
-            } else if picked.is_empty() {
-                self.take_next_batch()?;
-            } else {
-                // The discriminants picked so far may yield enough orders, and then the next batch of square roots
-                // is never needed.
-                break;
-            }
-        }
-        Ok(picked)
-    }
-
-    /// Like [`pick`](Self::pick), but it takes as many batches of primes as it needs, so that one round is
-    /// enough. `missing` gives the number of orders that are wanted at a price.
-    pub fn pick_all(
         &mut self,
         missing: impl Fn(f32) -> f32,
         highest_price: f32,

@@ -1,22 +1,17 @@
-//! The jobs of the descent, in their order: square roots, Cornacchia's algorithm, smooth parts, and tests of the
-//! cofactors.
-
-use std::cell::OnceCell;
+//! The jobs of the descent, in their order: square roots, smooth parts, and tests of the cofactors. Between the first
+//! two comes [Cornacchia's algorithm](super::cornacchia).
 
 use num_bigint::BigUint;
-use num_integer::Integer;
 use num_traits::One;
 
 use super::constants::TREE_FROM_BITS;
-use super::discriminants::Factors;
 use crate::arith::sieve::small_primes;
 use crate::arith::{
-    Kernel, NearRoot, Ring, SqrtModulus, exact_sqrt, first_remainder_up_to, gcd, modulo,
-    near_roots_of_small, shared_primes, small_divisors, word,
+    Kernel, NearRoot, Ring, SqrtModulus, gcd, modulo, near_roots_of_small, shared_primes,
+    small_divisors, word,
 };
 use crate::control::{Stop, Stopped};
 use crate::jobs::{Job, Phase, Shared};
-use crate::prove::ecpp::link::traces;
 use crate::screen::pass_base_two_on;
 
 /// Does the one exponentiation that the square root of each small radicand modulo n needs. For n ≡ 3 (mod 4) the
@@ -64,67 +59,6 @@ impl Job for Corrections {
     #[cfg(feature = "messages")]
     fn shared(&mut self) -> Vec<&mut Shared> {
         vec![&mut self.n, &mut self.generator]
-    }
-}
-
-/// Solves 4n = t² + d·v² where it can be solved (Cornacchia 1908): t is the first remainder below 2√n
-/// in Euclid's algorithm on 2n and √−d.
-#[cfg_attr(feature = "messages", derive(serde::Serialize, serde::Deserialize))]
-pub struct Cornacchia {
-    pub n: Shared,
-    /// ⌊2√n⌋.
-    pub largest_trace: Shared,
-    /// The roots that these discriminants need.
-    pub roots: Vec<Shared>,
-    /// Each d, with the indices in `roots` of the square roots of its signed primes.
-    pub discriminants: Vec<(u32, Factors)>,
-}
-
-impl Job for Cornacchia {
-    /// Pairs (i, t), where t is a positive trace that `discriminants[i]` yields.
-    type Output = Vec<(usize, BigUint)>;
-    const PHASE: Phase = Phase::Cornacchia;
-
-    fn run(self, stop: &Stop) -> Result<Self::Output, Stopped> {
-        let Self { roots, discriminants, .. } = &self;
-        let (n, largest_trace) = (&*self.n, &*self.largest_trace);
-        let (two_n, four_n): (BigUint, BigUint) = (n << 1, n << 2);
-        let ring = Ring::new(&[n]);
-        let (imported, unscaled) =
-            (vec![OnceCell::new(); roots.len()], vec![OnceCell::new(); roots.len()]);
-        let import = |i: usize| imported[i].get_or_init(|| ring.import(&[&*roots[i]]));
-        // The first factor is taken out of Montgomery's form. The product is then out of it too, which saves a
-        // reduction.
-        let product = |first: usize, rest: &[u32]| {
-            let first = unscaled[first].get_or_init(|| ring.unscale(import(first)));
-            let product = rest.iter().fold(first.clone(), |x, &i| ring.mul(&x, import(i as usize)));
-            ring.export_scaled(&product).remove(0)
-        };
-        let solve = |d: u32, factors: &[u32]| {
-            let root = match factors.split_first()? {
-                (&only, []) => BigUint::clone(&roots[only as usize]),
-                (&first, rest) => product(first as usize, rest),
-            };
-            let root = if root.is_odd() == d.is_odd() { root } else { n - root };
-            let t = first_remainder_up_to(&two_n, &root, largest_trace);
-            let modulo_d = |x: &BigUint| word::remainder(x, d.into());
-            if modulo_d(&t).pow(2) % u64::from(d) != modulo_d(&four_n) {
-                return None;
-            }
-            let v = exact_sqrt(&((&four_n - &t * &t) / d))?;
-            Some(traces(d, t, &v))
-        };
-        let mut found = Vec::new();
-        for (index, (d, factors)) in discriminants.iter().enumerate() {
-            stop.check()?;
-            found.extend(solve(*d, factors).into_iter().flatten().map(|t| (index, t)));
-        }
-        Ok(found)
-    }
-
-    #[cfg(feature = "messages")]
-    fn shared(&mut self) -> Vec<&mut Shared> {
-        [&mut self.n, &mut self.largest_trace].into_iter().chain(&mut self.roots).collect()
     }
 }
 
@@ -183,15 +117,14 @@ impl SmoothParts {
     }
 }
 
-/// Multiplies `part` by the highest power of p that divides the order. Let r be the remainder of the order modulo
-/// the largest power of p that fits in 64 bits. Unless r is 0, p divides r exactly as often as it divides the
-/// order.
+/// Multiplies `part` by the highest power of p that divides the order. Let r be the remainder of the order modulo a power
+/// of p that nearly fills 64 bits. Unless r is 0, p divides r exactly as often as it divides the order.
 fn multiply_by_full_power(part: &mut BigUint, order: &BigUint, p: u64) {
-    let largest = p.pow(u64::MAX.ilog(p));
-    match word::remainder(order, largest) {
+    let power = p.pow(u64::BITS / (p.ilog2() + 1));
+    match word::remainder(order, power) {
         0 => {
-            *part *= largest;
-            multiply_by_full_power(part, &(order / largest), p);
+            *part *= power;
+            multiply_by_full_power(part, &(order / power), p);
         }
         mut rest => {
             while rest % p == 0 {

@@ -158,17 +158,14 @@ impl<'a> Descent<'a> {
             let in_hand = self.traces.iter().map(|trace| trace.group.order_count()).sum();
             let missing_at =
                 |price| model.orders_in_round(is_first_round, price).saturating_sub(in_hand);
-            let missing = missing_at(pool.price());
+            // Another pass of this loop would have the workers wait several times more. So the round goes ahead if it
+            // has at least three quarters of the orders that it wants.
+            if missing_at(pool.price()) <= in_hand / 3 {
+                return Ok(true);
+            }
             let pick = |pool: &mut Pool| {
-                workers.timed(Phase::Discriminants, || match model.work_split.has_many_workers() {
-                    // Another pass of this loop would cost many messages, so the round goes ahead if it has at
-                    // least three quarters of the orders that it wants.
-                    true if missing <= in_hand / 3 => Ok(Vec::new()),
-                    true => pool.pick_all(|price| missing_at(price) as f32, highest_price),
-                    // One pass picks only about a third of the missing orders, because the price rises as orders
-                    // are picked, and at a higher price the round wants fewer.
-                    false => pool.pick(missing.min(4 + missing / 3) as f32, highest_price),
-                })
+                let pick = || pool.pick(|price| missing_at(price) as f32, highest_price);
+                workers.timed(Phase::Discriminants, pick)
             };
             let Some(picked) = self.supply.with_roots(pool, &self.work_split(model), pick)? else {
                 return Ok(false);

@@ -3,11 +3,12 @@
 
 use num_bigint::BigUint;
 
+use super::cornacchia::Cornacchia;
 use super::cost::cornacchia_microseconds;
 use super::discriminants::{Discriminant, Pool};
-use super::orders::{Cornacchia, Corrections, Radicals};
+use super::orders::{Corrections, Radicals};
 use super::work_split::WorkSplit;
-use crate::arith::{Kernel, LANES, NearRoot, SqrtModulus, floor_sqrt};
+use crate::arith::{Kernel, NearRoot, SqrtModulus, floor_sqrt};
 use crate::control::Stopped;
 use crate::jobs::{Phase, Shared, Workers};
 
@@ -47,10 +48,10 @@ impl<'a> Supply<'a> {
         work_split: &WorkSplit,
         pick: impl FnOnce(&mut Pool) -> Result<Vec<Discriminant>, Stopped>,
     ) -> Result<Option<Vec<Discriminant>>, Stopped> {
-        // Every step needs the square roots of the first batch of primes, so the workers take those while `pick` is
-        // still choosing.
-        let (first, mut picked) =
-            (self.radicands(pool, work_split.roots.size, work_split)?, Vec::new());
+        // Every step needs the square roots of the first batch of primes, so other workers can take those while `pick`
+        // is still choosing.
+        let ahead = if work_split.workers > 1 { work_split.roots.size } else { 0 };
+        let (first, mut picked) = (self.radicands(pool, ahead, work_split)?, Vec::new());
         if !self.take_roots(&first, work_split, || pick(pool).map(|choice| picked = choice))? {
             return Ok(None);
         }
@@ -182,9 +183,8 @@ impl<'a> Supply<'a> {
     }
 }
 
-/// How many square roots make a job. With several workers, jobs are as small as the kernel allows, so that the
-/// workers finish at about the same time.
+/// How many square roots make a job. Jobs are as small as the kernel allows, so that the workers
+/// finish at about the same time.
 fn roots_per_job(work_split: &WorkSplit) -> usize {
-    let lanes = if work_split.workers > 1 { Kernel::active().lanes() } else { LANES };
-    lanes.min(work_split.roots.per_job)
+    Kernel::active().lanes().min(work_split.roots.per_job)
 }

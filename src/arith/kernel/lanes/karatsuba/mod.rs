@@ -105,6 +105,10 @@ impl<V: IntegerVector, const K: usize> Karatsuba<V, K> {
         let mut inverse_of_radix = Residue::zeroed(layout.words());
         let block_bits = K as u64 * u64::from(layout.limb_bits);
         for (lane, &n) in moduli.iter().enumerate() {
+            if lane > 0 && n == moduli[0] {
+                layout.copy_first_lane(&mut inverse_of_radix, lane);
+                continue;
+            }
             let f = (n * negated_inverse(n, block_bits) + 1u32) >> block_bits;
             layout.write(&mut inverse_of_radix, lane, &f);
         }
