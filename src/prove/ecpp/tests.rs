@@ -107,10 +107,11 @@ fn the_precision_suffices_for_large_discriminants() {
     }
 }
 
-/// A tower that fails falls back to the plain invariant, which must not hide a wrong conjugate.
+/// A tower that fails falls back to the plain invariant, which must not hide a wrong conjugate. For d = 398,703, two
+/// cosets have sums that differ, but are both below 2⁻²⁰.
 #[test]
 fn large_discriminants_get_towers_of_their_smallest_invariants() {
-    for d in fundamental(50_000..50_150).chain([1_000_132, 1_000_168]) {
+    for d in fundamental(50_000..50_150).chain([398_703, 1_000_132, 1_000_168]) {
         let tower = ClassField(d, Invariant::smallest(d)).tower(&Stop::NEVER).unwrap().unwrap();
         assert_eq!(tower.invariant, Invariant::smallest(d), "d = {d}");
     }

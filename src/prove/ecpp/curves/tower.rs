@@ -24,8 +24,6 @@ const CACHED_UP_TO: u32 = 1 << 13;
 const GUARD_BITS: u64 = 36;
 /// A computed coefficient counts as an integer if it is within 2^(−`INTEGER_BITS`) of one.
 const INTEGER_BITS: u64 = 9;
-/// The sums θ of two cosets count as equal if they agree in this many bits after the point.
-const COMPARED_BITS: u64 = 20;
 
 /// Coefficients, from the constant one up.
 type Polynomial = Vec<BigInt>;
@@ -108,13 +106,17 @@ fn build(d: u32, invariant: Invariant, stop: &Stop) -> Result<Option<Tower>, Sto
         stop.check()?;
         values.push(values.get(conjugate).map_or_else(|| function.at(form), Complex::conjugate));
     }
+    // The principal form has the largest value, and with it the largest error. Sums are compared in half of the bits
+    // after the point that this error leaves right. A fixed number would not do, since for a large d many values of
+    // Weber's functions are tiny.
+    let compared_bits = (bits - log_bound(invariant, d, group.forms[0]) as u64) / 2;
     let mut levels = Vec::new();
     for &degree in &group.steps {
         conjugate = conjugate.iter().step_by(degree).map(|index| index / degree).collect();
         let Some(level) = level(&values, &conjugate, bits, stop)? else { return Ok(None) };
         levels.insert(0, level);
         values = values.chunks(degree).map(sum).collect();
-        if !are_distinct(&values, bits) {
+        if !are_distinct(&values, bits - compared_bits) {
             return Ok(None);
         }
     }
@@ -122,12 +124,12 @@ fn build(d: u32, invariant: Invariant, stop: &Stop) -> Result<Option<Tower>, Sto
 }
 
 /// Whether the cosets have different sums θ. With a small invariant two may agree, and then θ does not determine
-/// its coset.
-fn are_distinct(sums: &[Complex], bits: u64) -> bool {
+/// its coset. The lowest `ignored_bits` of the sums are not compared.
+fn are_distinct(sums: &[Complex], ignored_bits: u64) -> bool {
     // Equal sums must be truncated alike in spite of rounding errors. Many sums are integers, which lie exactly
     // where the truncation jumps. So 11/32 of the last compared bit is added first.
-    let offset = BigInt::from(11) << (bits - COMPARED_BITS - 5);
-    let rough = |x: &BigInt| (x + &offset) >> (bits - COMPARED_BITS);
+    let offset = BigInt::from(11) << (ignored_bits - 5);
+    let rough = |x: &BigInt| (x + &offset) >> ignored_bits;
     let rough: HashSet<_> = sums.iter().map(|sum| (rough(&sum.re), rough(&sum.im))).collect();
     rough.len() == sums.len()
 }
