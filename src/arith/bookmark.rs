@@ -15,7 +15,7 @@ use crate::control::{SaveInProgress, Stop, Stopped};
 /// A kill loses at most about this much work.
 const SAVE_INTERVAL: Duration = Duration::from_secs(60);
 /// An exponentiation modulo a shorter number is over within a second, and is simply repeated.
-pub(super) const LONG_FROM_BITS: u64 = 1 << 14;
+pub(crate) const LONG_FROM_BITS: u64 = 1 << 14;
 /// The first word of each key. It changes if the meaning of a stored place ever does.
 const KEY_VERSION: &str = "power-1";
 

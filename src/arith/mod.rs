@@ -22,7 +22,7 @@ pub(crate) mod word;
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
-pub(crate) use bookmark::{forget_powers, has_saved_powers};
+pub(crate) use bookmark::{LONG_FROM_BITS, forget_powers, has_saved_powers};
 pub(crate) use checked::checked_powers;
 pub(crate) use euclid::{first_remainders_up_to, gcd, gcds, inverse, jacobi, small_jacobi};
 pub(crate) use form::{Form, Multiple};

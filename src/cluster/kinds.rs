@@ -5,6 +5,7 @@ use crate::jobs::wire::Kind;
 
 pub(super) fn kinds() -> Vec<Kind> {
     vec![
+        Kind::of::<crate::prove::LucasTest>(),
         Kind::of::<crate::prove::ClassNumbers>(),
         Kind::of::<crate::prove::Radicals>(),
         Kind::of::<crate::prove::Corrections>(),

@@ -41,6 +41,7 @@ pub(crate) use {
     check::Check,
     ecpp::{ClassNumbers, Cofactors, Cornacchia, Corrections, Curves, Radicals, SmoothParts},
     lattice::Sweep,
+    plan::LucasTest,
     settings::Settings,
 };
 

@@ -203,6 +203,20 @@ fn pseudoprimes_with_smooth_neighbours_get_witnesses() {
     }
 }
 
+/// With several threads, a helper runs the Lucas test while n − 1 and n + 1 are looked at.
+#[test]
+fn a_long_pseudoprime_gets_the_same_witness_on_any_number_of_threads() {
+    // It is p·(2p − 1), and passes the Miller–Rabin test to the base 2.
+    let n = number("(2^250+221613)*(2^251+443225)");
+    let [alone, shared] = [1, 3]
+        .map(|threads| Prover::new().control(&Control::new().threads(threads)).prove(&n).unwrap());
+    let Verdict::Composite(certificate) = &shared else { panic!("it is composite") };
+    assert!(
+        matches!(&certificate.claim, Claim::Composite(Evidence::Witness(base)) if *base > 2u32.into())
+    );
+    assert_eq!(alone, shared);
+}
+
 /// n = 2kpq + 1, whose n − 1 is beyond any factoring here.
 fn prime_with_hidden_factors() -> (BigUint, BigUint, BigUint) {
     let (p, q) = (number("2^200+235"), number("2^210+33"));
