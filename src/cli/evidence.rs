@@ -21,7 +21,8 @@ pub struct Evidence {
 /// The result of the check that `--all` or `--factorization-of` asks for.
 pub struct Finding {
     pub is_complete: bool,
-    /// The line that is printed without `--json`.
+    /// The line that is printed without `--json`. If the evidence is not complete, the caller puts the verdict
+    /// `incomplete` or `undecided` before it.
     pub line: String,
     /// The fields of the object that `--json` prints. The caller adds `verdict`, `status` and `message`.
     pub details: Value,
@@ -40,8 +41,8 @@ impl Evidence {
         }
         let count = expected.inputs.len();
         let line = format!(
-            "{}: {} of {} proved prime",
-            if missing.is_empty() { "complete" } else { "incomplete" },
+            "{}{} of {} proved prime",
+            if missing.is_empty() { "complete: " } else { "" },
             count - missing.len(),
             words::counted(count, "expected number")
         );
@@ -72,7 +73,7 @@ impl Evidence {
         let (n, rest) = (to_decimal(n), to_decimal(&rest));
         let line = match is_complete {
             true => format!("{n} = {}", powers.join(" * ")),
-            false => format!("incomplete: no proved prime divides the factor {rest} of {n}"),
+            false => format!("no proved prime divides the factor {rest} of {n}"),
         };
         let details =
             json!({ "check": "factorization", "n": n, "factors": objects, "cofactor": rest });

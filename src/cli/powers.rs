@@ -24,7 +24,7 @@ pub fn with_checkpoint<T>(
         console.notice(&format!("resuming from {name}"));
     }
     console.advise_on_stop(move || match had_work || display.squarings().is_some() {
-        true => format!("progress is saved in {name}: run the same command again to resume"),
+        true => words::progress_is_saved(&name),
         false => format!("{name} holds no exponentiation yet"),
     });
     checkpoint.run(control, work).map_err(Failure::bad_input)?

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use certiprime::{Progress, Stage};
+use certiprime::{PowerCheckpoint, Progress, Stage};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::streams::{STDERR, to_stderr};
@@ -14,9 +14,6 @@ const REDRAW: Duration = Duration::from_millis(200);
 const LOG_INTERVAL: Duration = Duration::from_secs(2);
 /// The position of the bar is an integer from 0 to this.
 const BAR_STEPS: u64 = 1000;
-/// The count of squarings is recorded only for numbers of at least this many bits. Only their exponentiations are saved
-/// in a checkpoint, so a recorded count tells that a stop loses nothing.
-const SQUARINGS_COUNTED_FROM_BITS: u64 = 1 << 14;
 
 #[derive(Clone)]
 pub struct Display {
@@ -91,7 +88,8 @@ impl Display {
                 progress.bits
             ));
         }
-        if progress.bits >= SQUARINGS_COUNTED_FROM_BITS {
+        // Only squarings that a checkpoint would save are recorded, so a recorded count tells that a stop loses nothing.
+        if progress.bits >= PowerCheckpoint::SAVED_FROM_BITS {
             self.state().squarings = progress.squarings;
         }
         progress.candidates.iter().for_each(|candidates| self.pass(candidates.passed));

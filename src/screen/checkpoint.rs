@@ -4,15 +4,14 @@ use std::path::Path;
 
 use num_bigint::BigUint;
 
-use crate::arith::has_saved_powers;
+use crate::arith::{LONG_FROM_BITS, has_saved_powers};
 use crate::control::Control;
 use crate::control::journal::{CheckpointError, Journal, Kind};
 
 const KIND: Kind = Kind::named("powers");
 
 /// A file that saves how far the long exponentiations modulo one number have come: their *place*. It serves the tests
-/// of
-/// [`screen`](crate::screen), and [`Verifier::verify`](crate::Verifier::verify) on the fast arithmetic.
+/// of [`screen`](crate::screen), and [`Verifier::verify`](crate::Verifier::verify) on the fast arithmetic.
 ///
 /// The place is saved every minute, and when the work is stopped. It can be resumed on any processor and with any
 /// number of threads. **A resumed run trusts the residues in the file**, since only repeating the work could verify them.
@@ -35,6 +34,10 @@ pub struct PowerCheckpoint {
 }
 
 impl PowerCheckpoint {
+    /// Exponentiations are saved only if their modulus has at least this many bits. A shorter one is over within a
+    /// second, and is simply repeated.
+    pub const SAVED_FROM_BITS: u64 = LONG_FROM_BITS;
+
     /// Opens the checkpoint for n, or creates it. The file is locked for as long as this value lives.
     pub fn open(path: &Path, n: &BigUint) -> Result<Self, CheckpointError> {
         let (journal, _) = Journal::open(path, &KIND, n)?;

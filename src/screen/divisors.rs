@@ -52,18 +52,13 @@ pub fn small_factor(n: &BigUint, control: &Control) -> Result<Option<u32>, Stopp
                     Some(f64::from(chunk[0]) / bound as f64),
                 ));
             }
-            if let Some(p) = least_divisor(n, chunk) {
+            if let Some(p) = primes_dividing(n, chunk).next() {
                 return Ok(Some(p));
             }
         }
         tried = primes.len();
     }
     Ok(None)
-}
-
-/// The first of these primes, which are in increasing order, that divides n.
-pub(super) fn least_divisor(n: &BigUint, primes: &[u32]) -> Option<u32> {
-    primes_dividing(n, primes).next()
 }
 
 /// A divisor 2km + 1 of a long n = (bᵐ ± 1)/d, among those that are worth trying before a test.

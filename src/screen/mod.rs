@@ -15,10 +15,9 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 use crate::arith::sieve::small_primes;
-use crate::arith::{Ring, checked_powers, word};
+use crate::arith::{Ring, checked_powers, primes_dividing, word};
 use crate::certificate::Evidence;
 use crate::control::{Stop, Stopped};
-use divisors::least_divisor;
 pub use divisors::{small_factor, special_factor};
 pub use fermat::{FermatResidue, fermat_residue};
 pub(crate) use fermat::{ONE_AT_A_TIME_FROM_BITS, fermat_residues, long_fermat_residue};
@@ -40,9 +39,8 @@ pub(crate) fn plain_divisor(n: &BigUint, stop: &Stop) -> Result<Option<BigUint>,
     let primes = small_primes(trial_bound(n.bits()));
     // Most numbers have one of the first few primes as a factor, so those are tried apart.
     let (first, rest) = primes.split_at(50);
-    match least_divisor(n, first)
-        .or_else(|| rest.chunks(1024).find_map(|rest| least_divisor(n, rest)))
-    {
+    let mut parts = std::iter::once(first).chain(rest.chunks(1024));
+    match parts.find_map(|primes| primes_dividing(n, primes).next()) {
         Some(p) => Ok(Some(p.into())),
         None => Ok(perfect_power(n, stop)?.map(|(root, _)| root)),
     }

@@ -71,7 +71,9 @@ fn evidence_that_there_was_no_time_to_check_is_undecided() {
     let n = (BigUint::from(3u32) << 100_000) + 1u32;
     let step = format!(r#"{{"n":"{n}","method":"n-1","factors":[{{"p":"2","b":"5"}}]}}"#);
     let certificate = format!(r#"{{"certiprime":1,"n":"{n}","steps":[{step}]}}"#);
-    piped(certificate, "verify - --expect 3*2^100000+1 --all --timeout 0.1").expect(3);
+    piped(certificate, "verify - --expect 3*2^100000+1 --all --timeout 0.1")
+        .expect(3)
+        .says("undecided: 0 of 1");
 }
 
 #[test]

@@ -82,10 +82,7 @@ pub fn run(arguments: Arguments, session: &mut Session) -> Outcome {
     let checkpoint = arguments.checkpoint;
     if let Some(path) = &checkpoint {
         batch.allow_checkpoint(path, "", &session.results)?;
-        let advice = format!(
-            "progress is saved in {}: run the same command again to resume",
-            words::path(path)
-        );
+        let advice = words::progress_is_saved(&words::path(path));
         session.console.advise_on_stop(move || advice.clone());
     }
     let keeps_certificates = arguments.out_dir.is_some();

@@ -239,9 +239,7 @@ impl Decider {
         // An exponentiation saves its place as it stops, which may be just after this message.
         self.console.advise_on_stop(move || {
             match had_work || length() != at_first || display.squarings().is_some() {
-                true => {
-                    format!("progress is saved in {name}: run the same command again to resume")
-                }
+                true => words::progress_is_saved(&name),
                 false => format!("{name} holds no step yet"),
             }
         });

@@ -131,6 +131,7 @@ fn conclude(finding: Finding, json: bool, output: &mut Output, session: &mut Ses
         false if session.tally.is_partial => ("undecided", Status::Undecided),
         false => ("incomplete", Status::NotProved),
     };
+    let line = if is_complete { line } else { format!("{verdict}: {line}") };
     session.tally.raise(status);
     details["verdict"] = json!(verdict);
     details["status"] = json!(status as u8);

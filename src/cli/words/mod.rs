@@ -116,6 +116,11 @@ pub fn path(path: &std::path::Path) -> String {
     if path.as_os_str() == "-" { "standard input".into() } else { plain(&path.to_string_lossy()) }
 }
 
+/// What a run says when it is stopped, if the checkpoint of this name holds some of its work.
+pub fn progress_is_saved(checkpoint: &str) -> String {
+    format!("progress is saved in {checkpoint}: run the same command again to resume")
+}
+
 /// A line for each phase of a run that took this long, with its time and its share.
 pub fn phases(timings: &Timings, total: Duration) -> impl Iterator<Item = String> {
     let phases = timings.by_phase();
