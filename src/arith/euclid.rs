@@ -1,9 +1,12 @@
 //! Euclid's algorithm by Lehmer's method, and what follows from its remainders: the gcd, inverses, the Jacobi symbol,
 //! and the first remainder within a bound, which Cornacchia's algorithm needs.
 //!
-//! The leading two words of two numbers decide the next quotients. Those are gathered in a small
-//! matrix, which is then applied to the full numbers in one pass. Finding the quotients takes longer than applying them,
-//! up to about 10,000 bits. So where there are many pairs of numbers, their quotients are found together in SIMD lanes.
+//! The next quotients of two long numbers usually depend only on their leading bits. So the algorithm runs on the
+//! leading 124 bits, and gathers its steps in a 2×2 matrix, which is then applied to the full numbers in one pass.
+//! Finding the quotients takes longer than applying them, up to about 10,000 bits. So where there are many pairs of
+//! numbers, their quotients are found together in SIMD lanes.
+//!
+//! Where the low k bits of a number x have been cut off, the *true value* of what is left is x/2ᵏ, without rounding.
 
 use std::array::from_fn;
 
@@ -20,19 +23,20 @@ const ENTRY_BITS: u32 = LEADING_BITS / 2;
 /// For fewer pairs than this, the quotients are found faster one pair at a time than in SIMD lanes (`ifma`, Zen 4).
 const LANES_PAY_FROM_PAIRS: usize = 4;
 
-/// Is told of the steps of Euclid's algorithm, so that it can compute an inverse or a Jacobi symbol alongside.
+/// Receives the steps of Euclid's algorithm as they are taken, to compute an inverse or a Jacobi symbol from them.
 trait Observer {
-    /// The low bits of each quotient, in order.
+    /// Called for every step, in order, with its quotient modulo 2⁶⁴.
     fn quotient(&mut self, _low_bits: u64) {}
-    /// The combined effect of some steps.
+    /// Called with the matrix of some steps that the leading bits have decided.
     fn steps(&mut self, _matrix: &Matrix) {}
-    /// One step that was taken in full precision.
+    /// Called for a step that the leading bits could not decide, and that took a division of the full numbers.
     fn long_step(&mut self, _quotient: &BigUint) {}
 }
 
 impl Observer for () {}
 
-/// After the steps, a is u[0]·a + v[0]·b and b is u[1]·a + v[1]·b.
+/// The effect of `count` steps: they turn the pair (a, b) into (`u[0]`·a + `v[0]`·b, `u[1]`·a + `v[1]`·b). The two
+/// entries of a row, `u[i]` and `v[i]`, never have the same sign.
 struct Matrix {
     u: [i64; 2],
     v: [i64; 2],
@@ -42,7 +46,10 @@ struct Matrix {
 impl Matrix {
     /// Runs Euclid's algorithm on a ≥ b, which are below 2⁶² and may each differ from the true value by up to
     /// `error`. It stops before the first quotient that the errors make uncertain, or once b may be at most `bound`.
-    /// Unless `error` is 0, the entries of the matrix stay below 2³¹.
+    ///
+    /// Unless `error` is 0, the entries of the matrix stay below 2³¹. The reason is that a step which divides by b
+    /// gives new entries of size at most a₀/b, where a₀ is the original a. Their size is also at most the error bound
+    /// of the new remainder, which is below b if the step is taken. So their squares are below a₀.
     fn of_words([mut a, mut b, bound]: [u64; 3], error: u64, observer: &mut impl Observer) -> Self {
         let (mut u, mut v, mut count) = ([1, 0], [0, 1], 0);
         let (mut error_a, mut error_b) = (error, error);
@@ -82,7 +89,7 @@ impl Matrix {
     }
 }
 
-/// The leading two words of a, and the bits of b and of the bound from the same place on.
+/// The numbers a, b and the bound, all shifted right by the same amount, so that a has at most 124 bits.
 #[derive(Clone, Copy, Default)]
 struct Leading([u128; 3]);
 
@@ -96,9 +103,12 @@ impl Leading {
         self.0.map(|x| (x >> self.excess(word_bits)) as u64)
     }
 
-    /// The words for a second round, after the steps of `first`. They are within 2 of the true values. The low bits
-    /// that were never read cause an error of up to the larger entry of the matrix, which is below 2³¹. Cutting off at
-    /// least 31 bits makes that error less than 1, and the cut itself adds 1 more.
+    /// The words for a second round: the leading bits of a, b and the bound after the steps of `first`. Each is within
+    /// 2 of its true value.
+    ///
+    /// The numbers in `self` are below their true values by less than 1. The two entries in a row of the matrix have
+    /// opposite signs, so the row turns that into an error less than its larger entry, which is below 2³¹. Cutting off
+    /// at least 31 bits makes that error less than 1, and the cut itself adds less than 1.
     fn second_words(&self, first: &Matrix, word_bits: u32) -> [u64; 3] {
         let [a, b, bound] = self.0;
         let row = |row: usize| {
@@ -111,7 +121,8 @@ impl Leading {
     }
 }
 
-/// Two neighbouring remainders a ≥ b, in words. Both have the length of a.
+/// Two consecutive remainders a ≥ b of Euclid's algorithm, as words with the lowest first. The top word of a is not 0,
+/// and b is padded with zeros to the same length.
 struct Remainders {
     a: Vec<u64>,
     b: Vec<u64>,
@@ -137,7 +148,7 @@ impl Remainders {
         length.cmp(&bound.len()).then_with(by_words).is_gt()
     }
 
-    /// Steps on until b is at most the bound, and no further.
+    /// Takes steps of Euclid's algorithm, and stops at the first b that is at most the bound.
     fn run(&mut self, bound: &[u64], observer: &mut impl Observer) {
         while self.b_exceeds(bound) {
             self.advance(bound, observer);
@@ -212,7 +223,9 @@ impl Remainders {
             std::mem::swap(&mut self.a, &mut self.b);
             [v0, u0, v1, u1]
         };
-        // −b is its complement plus 1, modulo the power of two just above the words. So all sums are unsigned.
+        // The subtractions are done as additions, so that all sums are unsigned. For numbers of k words,
+        // −q·b ≡ q·!b + q modulo 2^(64k), where !b is the bitwise complement. The term q enters as the first carry. The
+        // same goes for −r·a.
         let times = |x: u64, y: u64| u128::from(x) * u128::from(y);
         let (mut carry_a, mut carry_b) = (q, r);
         for (a, b) in self.a.iter_mut().zip(&mut self.b) {
@@ -259,7 +272,7 @@ pub(crate) fn first_remainders_up_to(
 /// 1/x modulo n, if there is one.
 pub(crate) fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
     /// The cofactors of the extended algorithm: a ≡ ±`sizes[0]`·x and b ≡ ∓`sizes[1]`·x modulo n, with the upper
-    /// signs if `a_is_positive`. Both sizes have as many words as the second needs.
+    /// signs if `a_is_positive`. `sizes[0]` is never the larger, and is padded with zeros to the length of `sizes[1]`.
     struct Cofactors {
         sizes: [Vec<u64>; 2],
         a_is_positive: bool,
@@ -299,8 +312,8 @@ pub(crate) fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
     (remainders.a == [1]).then(|| if cofactors.a_is_positive { size } else { (n - size) % n })
 }
 
-/// The inverses of some numbers if all have one, for one run of Euclid's algorithm (Montgomery's trick).
-/// `reduce` must reduce a product of two residues modulo n.
+/// The inverse of each number modulo n, at the cost of only one run of Euclid's algorithm (Montgomery's trick). `None`
+/// if some number has no inverse, or if there are no numbers. `reduce` must reduce a product of two residues modulo n.
 pub(super) fn inverses(
     numbers: &[&BigUint],
     n: &BigUint,
@@ -344,7 +357,9 @@ pub(crate) fn jacobi(x: &BigUint, n: &BigUint) -> i8 {
                 self.sign *= word::reciprocity(a, b);
                 self.b_is_denominator = true;
             } else if !self.b_is_denominator && b % 4 == 2 {
-                // (b/a) and (b/next) differ only in the factor 2 and in reciprocity with b/2.
+                // The denominator changes from a to `next`, and both are odd. With b = 2c, (b/a) is (2/a)·(a/c) times
+                // the sign from reciprocity. Since a ≡ `next` (mod c), the factor (a/c) stays the same. If 4 divides b,
+                // the whole symbol stays the same, so that case needs no branch.
                 let part = |odd| word::symbol_of_two(odd) * word::reciprocity(odd, b / 2);
                 self.sign *= part(a) * part(next);
             }

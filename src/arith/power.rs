@@ -19,6 +19,7 @@ pub(crate) trait Interrupt {
 impl Interrupt for Stop {
     type Reason = Stopped;
 
+    #[inline]
     fn check(&self) -> Result<(), Stopped> {
         self.check()
     }

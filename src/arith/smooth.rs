@@ -1,11 +1,13 @@
 //! Which primes of a range divide each of many numbers, by a scaled remainder tree (Bernstein 2004).
 //!
 //! The product P of the primes is reduced modulo the product of all the numbers. The numbers form a product tree, and
-//! each node N gets the fractional part of P/N, from the root down: if N = A·B, then P/A is B times P/N. At a leaf the
-//! fraction gives P modulo that number, and a gcd gives the primes they share.
+//! each node N gets the fractional part of P/N, from the root down. If N has the children A and B, then P/A = B·(P/N),
+//! so the fraction of A is the fractional part of B times the fraction of N. At a leaf the fraction gives P modulo that
+//! number, and a gcd gives the primes they share.
 //!
-//! The primes cost about a cycle for each bit of P, however many numbers there are. Their products are kept
-//! for the life of the process, in 0.18 bytes for each unit of the range: 24 MB for 2²⁷, and 775 MB for 2³².
+//! Reducing P costs about one processor cycle for each of its bits, however many numbers there are. The products of the
+//! primes are kept for the life of the process. Each takes 0.18 bytes for each unit of its range: 24 MB for a range of
+//! 2²⁷, and 775 MB for 2³². The shorter ranges from 0, which the later steps of a proof ask for, add at most 36 MB.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
@@ -18,21 +20,25 @@ use super::kernel::{Divisor, Fraction, Kernel, Siblings, multiply};
 use super::sieve::primes_between;
 use crate::control::{Control, Stop, Stopped};
 
-/// Longer ranges are kept in blocks of this width, so that no product needs more than 300 MB.
+/// A longer range is cut into blocks of this width, each with its own product of primes, so that no product needs more
+/// than 500 MB of working space.
 const BLOCK_WIDTH: u64 = 1 << 27;
 /// Ranges of this width are sieved in one go.
 const SIEVED_WIDTH: u64 = 1 << 18;
-/// The extra precision of the fraction, for each level of the tree. The lengths of two children may add up to one bit
-/// more than their parent's, and each level adds an error of two units in the last place.
+/// The extra bits of precision that the root's fraction gets for each level of the tree. A level can lose precision in
+/// two ways. The lengths of two children may sum to one more than the length of their parent, which takes one spare bit
+/// from their fractions. And each level adds an error of two units in the last place.
 const GUARD_BITS_PER_LEVEL: u64 = 3;
-/// A tree keeps the transforms of its way up for its way down if its numbers have at most this many bits in all. They
-/// take a byte for each bit on each level.
+/// The Fourier transforms of a node's children are needed twice: to multiply the children, and later to split the
+/// node's fraction. They are kept in between if the numbers have at most this many bits in all, and otherwise computed
+/// again. They take a byte for each bit on each level.
 const KEEP_TRANSFORMS_UP_TO_BITS: u64 = 1 << 22;
-/// This many gcds are taken between two looks at the [`Stop`]. They are enough to keep the SIMD lanes full.
+/// This many gcds are taken between two checks of the [`Stop`]. They are enough to keep the SIMD lanes full.
 const GCDS_AT_A_TIME: usize = 32;
 
-/// For each positive number, the product of its primes p with low < p ≤ high. The range is best a power
-/// of two wide, or a multiple of 2²⁷.
+/// For each number, which must be positive, the product of its distinct prime factors p with low < p ≤ high. A kept
+/// product of primes is reused only for a block with the same ends, so the width of the range should be a power of two
+/// or a multiple of 2²⁷.
 pub(crate) fn shared_primes(
     numbers: &[BigUint],
     range: (u64, u64),
@@ -155,9 +161,10 @@ fn kept_product((low, high): (u64, u64), control: &Control) -> Result<Arc<BigUin
     if let Some(product) = kept().get(&(low, high)) {
         return Ok(Arc::clone(product));
     }
-    // A range from 0 is kept as two halves too. A second worker asks for the upper half, and the later steps of a proof
-    // ask for the lower half.
-    let product = Arc::new(if low == 0 && high > 1 << 12 {
+    // A range from 0 is computed from its two halves, which are kept too because they will be asked for. When two
+    // workers share the primes, each takes one half. And the later steps of a proof have smaller smoothness bounds, so
+    // they ask for the lower half. A whole block is an exception, since its halves would add to the peak of memory.
+    let product = Arc::new(if low == 0 && high > 1 << 12 && high < BLOCK_WIDTH {
         let lower = kept_product((0, high / 2), control)?;
         multiply(&lower, &*kept_product((high / 2, high), control)?)
     } else {

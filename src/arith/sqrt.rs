@@ -1,10 +1,13 @@
 //! Square roots modulo primes, by Tonelli and Shanks.
 //!
-//! With n − 1 = 2ᵉ·u and u odd, a^((u+1)/2) is a root of a up to an element of order dividing 2ᵉ. We call this power
-//! the *near root* of a. Several near roots are computed at once, in SIMD lanes. Correcting one takes a discrete
-//! logarithm in the group of order 2ᵉ. The lower and upper halves of the logarithm's bits are found recursively, in
-//! about e·log e products, so that moduli such as k·2ᵐ + 1 stay affordable. A logarithm of a few bits is looked up in a
-//! table.
+//! Write n − 1 = 2ᵉ·u with u odd. We call a^((u+1)/2) the *near root* of a. Its square is a·aᵘ, and the unwanted factor
+//! aᵘ lies in the cyclic subgroup of order 2ᵉ of the units modulo n. *The generator* means a generator of that
+//! subgroup. Several near roots are computed at once, in SIMD lanes.
+//!
+//! To correct a near root, it is multiplied by the power of the generator whose square cancels aᵘ. Finding that power
+//! is a discrete logarithm in the subgroup. The lower and upper halves of the logarithm's bits are found recursively,
+//! in about e·log e products, so that moduli such as k·2ᵐ + 1 stay affordable. A logarithm of a few bits is looked up
+//! in a table.
 
 use std::cell::OnceCell;
 
@@ -18,8 +21,8 @@ use crate::control::{Stop, Stopped};
 const SHORT_EXPONENT_BITS: u64 = 8;
 /// The table of roots of unity gives logarithms of up to this many bits.
 const TABLE_BITS: u64 = 4;
-/// Up to this length of n, [`LANES`] bases share a ring. For a longer n it is faster to take only as many as one
-/// register holds, so that the numbers stay in the cache.
+/// Up to this length of n, [`near_roots_of_small`] exponentiates [`LANES`] bases at a time. For a longer n it is faster
+/// to take only as many as one SIMD register holds, so that the numbers stay in the cache.
 const FULL_BATCH_UP_TO_BITS: u64 = 1024;
 
 /// The least positive g with the Jacobi symbol (g/n) = −1. If the generalised Riemann hypothesis holds, every odd prime
@@ -80,7 +83,8 @@ impl SqrtModulus {
         self.short_power(generator, &(BigUint::one() << (self.twos() - 2)), stop)
     }
 
-    /// Corrects a near root of a. `None` if a is not a square or n is not prime.
+    /// Corrects a near root of a, where a < n, to a square root. For a prime n whose generator is known, the result is
+    /// `None` exactly if a is not a square. For a composite n it may be `None` for a square too.
     pub fn root(
         &self,
         a: &BigUint,
@@ -131,7 +135,8 @@ impl SqrtModulus {
         if bits <= TABLE_BITS || x.is_one() {
             let table = self.roots_of_unity(stop)?;
             let logarithm = table.iter().position(|root| root == x).unwrap_or(0);
-            // The entry that cancels x is ζ^(len − logarithm), and g is ζ^(len/2^bits).
+            // With len entries in the table, x = ζ^logarithm has the inverse ζ^(len − logarithm). Since g is
+            // ζ^(len/2^bits), k is that exponent times 2^bits/len.
             let of_inverse = BigUint::from((table.len() - logarithm) % table.len());
             return Ok((of_inverse << bits) / table.len());
         }
@@ -144,7 +149,8 @@ impl SqrtModulus {
         Ok(low + (high << low_bits))
     }
 
-    /// xᵏ modulo n. Nearly all exponents in the correction have only a bit or two, so short ones use plain products.
+    /// xᵏ modulo n. The exponents in the correction are below 2ᵉ, and e is small for most n. So a short exponent is
+    /// handled by plain products, without a [`Ring`].
     fn short_power(&self, x: &BigUint, k: &BigUint, stop: &Stop) -> Result<BigUint, Stopped> {
         if !(1..=SHORT_EXPONENT_BITS).contains(&k.bits()) {
             return if k.bits() == 0 { Ok(BigUint::one()) } else { pow_mod(x, k, &self.n, stop) };
@@ -226,7 +232,8 @@ pub(crate) fn floor_sqrt(n: &BigUint) -> BigUint {
     }
     let shift = n.bits() / 4 - 1;
     let guess = floor_sqrt(&(n >> (2 * shift))) + 1u32;
-    // This is the root or one more.
+    // guess·2^shift exceeds √n by at most 2^shift. Newton's step leaves an excess of at most 4^shift/(2√n), which is
+    // less than 1. So this is ⌊√n⌋ or one more.
     let root = ((n >> shift) / &guess + (guess << shift)) >> 1;
     if &root * &root > *n { root - 1u32 } else { root }
 }

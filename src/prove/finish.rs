@@ -1,5 +1,6 @@
-//! Builds the curves of the links and checks the finished steps. With several workers, a few do that while the
-//! descent goes on, and all of them afterwards.
+//! Turns the links that the descent finds into checked steps. A [`Link`] is an elliptic step that still lacks its
+//! curve, so this module builds the curve, and then checks the finished step. With several workers, some of them do
+//! this work while the descent goes on, and all of them once it has ended.
 //!
 //! The descent learns nothing about curves or checks until it has ended. So its choices do not depend on which
 //! worker is quickest.
@@ -17,8 +18,8 @@ use crate::certificate::{Curve, Proof, Step};
 use crate::control::THREADS_PAY_FROM_BITS;
 use crate::jobs::{Phase, Round, Workers};
 
-/// A single worker builds this many curves together, so that their equations of equal degree fill the SIMD
-/// lanes.
+/// A single worker builds this many curves together. Building a curve means finding roots of polynomials, and with this
+/// many curves there are enough polynomials of equal degree to fill the SIMD lanes.
 const CURVES_IN_GROUP: usize = 48;
 /// From `SMALLER_GROUPS_FROM_BITS` on, a single worker builds only this many curves together. Long numbers gain
 /// less from the lanes, and a killed run would lose more work.
@@ -26,13 +27,14 @@ const SMALLER_GROUP: usize = 16;
 const SMALLER_GROUPS_FROM_BITS: u64 = 8192;
 /// A step shortens the number by about this many bits.
 const BITS_PER_STEP: u64 = 32;
-/// Building and checking the curves rarely takes more than this share of the work of the descent.
+/// The work of building and checking the curves is rarely more than this times the work of the descent.
 /// `certiprime prove N --verbose` measures it.
 const FINISHING_OVER_DESCENT: f64 = 0.55;
 /// With up to this many workers, the descent has use for all of them.
 const MOST_WORKERS_WITHOUT_SPARE: usize = 3;
-/// A batch of checks lasts about as long as a descent on many workers that has this many steps to go, the first of
-/// which is as long as those that are checked.
+/// Checking a full batch of steps lasts about as long as the last this many steps of a descent on many workers, if
+/// those start from a number as long as the ones that are checked. When less of the descent is left, steps are checked
+/// one to a job.
 const STEPS_FOR_BATCH_OF_CHECKS: f64 = 14.0;
 
 pub(super) struct Finisher<'a> {
@@ -99,8 +101,8 @@ impl<'a> Finisher<'a> {
         }
     }
 
-    /// Collects the results that have come, and starts more jobs, without waiting. The descent has come to a number
-    /// of this length, and `share_left` is the share of it that is yet to be done.
+    /// Collects the results of finished jobs, and starts more jobs, without waiting. The descent has come to a number
+    /// of `bits` bits, and `share_left` is the fraction of the descent's work that is yet to be done.
     pub fn tend(&mut self, bits: u64, share_left: f64) -> Result<(), Undecided> {
         while let Some(done) = self.building.iter().position(|(_, round)| round.is_done()) {
             self.collect_curves(done)?;
@@ -122,8 +124,10 @@ impl<'a> Finisher<'a> {
         self.building.len() + self.checking.len()
     }
 
-    /// With few workers, one that builds curves is missed by the descent, and most of all while the numbers are long.
-    /// So it turns to the curves as late as it can without delaying the end, and only for full batches.
+    /// Starts jobs when there are so few workers that each job slows the descent down, most of all while its numbers
+    /// are long. So a worker is taken from the descent as late as possible: once the rest of the descent lasts no
+    /// longer than one worker needs for all the curves and checks. Only jobs of the full
+    /// [`group_size`](Self::group_size) are started.
     fn borrow_workers(&mut self, bits: u64, share_left: f64) {
         let is_time = share_left <= FINISHING_OVER_DESCENT * self.workers.descending() as f64;
         let room = if bits < THREADS_PAY_FROM_BITS { self.workers.count() - 1 } else { 1 };
@@ -138,10 +142,11 @@ impl<'a> Finisher<'a> {
         }
     }
 
-    /// Keeps busy the `spare` workers that the descent has no use for at this length. A full batch of checks comes first,
-    /// since it is of longer numbers than any curve that waits, and would delay the end if it were left until then.
-    /// Next come the curves. The last idle worker does not start on less than a full batch of checks, so that it is free
-    /// for the next curve.
+    /// Starts jobs on the `spare` workers that the descent has no use for at this length. A full batch of checks comes
+    /// first: its numbers are longer than those of any link that waits for its curve, so it would delay the end of the
+    /// proof if it were left until then. Next come the curves, and then the other checks. Until the descent is near its
+    /// end, the last idle worker does not start on less than a full batch of checks, so that it is free for the next
+    /// curve.
     fn use_spare_workers(&mut self, spare: usize, bits: u64) {
         while self.jobs_running() < spare {
             if !self.unbuilt.is_empty() && self.unchecked.len() < LANES {
@@ -149,7 +154,8 @@ impl<'a> Finisher<'a> {
                 continue;
             }
             let Some(longest) = self.unchecked.front().map(|step| step.n.bits()) else { return };
-            // The rest of the descent lasts about as long as this many steps at the length of that check.
+            // Estimates the rest of the descent, in units of one step from a number of `longest` bits. About
+            // bits/`BITS_PER_STEP` steps remain, and the time of a step is taken to grow with the cube of the length.
             let shrinking = (bits as f64 / longest as f64).powi(3);
             let steps_left = (bits / BITS_PER_STEP) as f64 * shrinking;
             let size = if steps_left < STEPS_FOR_BATCH_OF_CHECKS { 1 } else { LANES };
@@ -219,8 +225,8 @@ impl<'a> Finisher<'a> {
         Ok(())
     }
 
-    /// How many steps make a job, when the first is for n. A job should be over before the rest of the descent
-    /// is, so with many workers or a short n it is smaller than a full batch.
+    /// How many curves or checks make a job, when the first is for n. A job should end before the descent does, so with
+    /// many workers or a short n it is smaller than a full batch.
     fn group_size(&self, n: &BigUint) -> usize {
         let steps_left_per_worker = (n.bits() / BITS_PER_STEP) as usize / self.workers.count();
         match steps_left_per_worker {
@@ -251,14 +257,15 @@ impl<'a> Finisher<'a> {
         let (links, round) = self.building.remove(index);
         let curves = round.finish()?.concat();
         self.unchecked.extend(steps(&links, &curves).map(|(_, step)| step));
-        // A batch of checks costs as much as its longest would in every lane, and long curves may come in late.
+        // In a batch of checks, every lane takes as long as the longest number does, so a batch should have numbers of
+        // similar length. The jobs for curves may end in any order, so the queue is sorted again, largest n first.
         self.unchecked.make_contiguous().sort_by(|a, b| b.n.cmp(&a.n));
         self.built.extend(links.into_iter().zip(curves));
         Ok(())
     }
 
-    /// Waits for an early check, and notes the steps that passed. A step that failed needs no action here: the
-    /// final check will reject it again, and the proof has its setback then.
+    /// Waits for an early check, and notes the steps that passed. A step that failed needs no action here: the final
+    /// check will reject it again, and the descent then looks for another step for that number.
     fn collect_check(&mut self, index: usize) -> Result<(), Undecided> {
         let (check, round) = self.checking.remove(index);
         Ok(self.passed.collect(check, round)?)

@@ -48,7 +48,7 @@ fn results_messages_and_statuses_are_those_of_one_thread() {
 
 #[test]
 fn the_list_alone_decides_how_many_workers_a_number_gets() {
-    let [p, q] = &benchmark_primes(512, 2)[..] else { unreachable!() };
+    let [p, q] = &benchmark_primes(1024, 2)[..] else { unreachable!() };
     let alone = |n: &str, threads: u32| {
         let object: serde_json::Value =
             run(&format!("prove {n} --json --threads {threads}")).out.parse().unwrap();

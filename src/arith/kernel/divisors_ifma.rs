@@ -1,14 +1,15 @@
 //! Finds the small primes that divide m + t or m − t, for one *middle* m and many *offsets* t. The method is that of
 //! [`divisors`](super::divisors), with the integer multiplications of AVX-512 IFMA in place of floating point.
 //!
-//! Each lane holds two primes and works modulo their product M, on limbs of 52 bits. So it needs about a quarter as
-//! many products as the floating-point version does, though each product takes two instructions.
+//! Each lane holds two primes and works modulo their product M, on limbs of 52 bits. The floating-point version has one
+//! prime in a lane, and limbs of about half that length. So this version needs about a quarter as many products, though
+//! each product takes two instructions.
 //!
 //! The main loop has no division. Let R = 2⁵², and let m have k limbs. Montgomery's reduction gives the *powers*
 //! R^(−k+1), …, R⁻¹, 1 modulo M. Their dot product with the limbs of a number x is congruent to x/Rᵏ⁻¹, and one more
 //! reduction makes that x/Rᵏ. Both m and t get the same factor R⁻ᵏ, a unit modulo M, so it does not change which primes
-//! divide m ± t. Finally, an odd prime p divides a number y < R if and only if y·p⁻¹ mod R is at most R/p (Granlund and
-//! Montgomery 1994).
+//! divide m ± t. Finally, if an odd prime p divides a number y, then y·p⁻¹ mod R is the true quotient, and so is small.
+//! Otherwise it is rarely small (Granlund and Montgomery 1994).
 
 use std::arch::x86_64::{
     _mm512_add_epi64 as add, _mm512_min_epu64 as minimum, _mm512_sub_epi64 as subtract, *,
@@ -21,7 +22,8 @@ use super::layout::Layout;
 
 const LIMB_BITS: u32 = 52;
 const MASK: u64 = (1 << LIMB_BITS) - 1;
-/// A number modulo R is shifted up by this many bits, so that the sums of a 64-bit lane wrap around at R.
+/// The bits of a 64-bit lane beyond a limb. A number modulo R is shifted left by this many bits before it is added to
+/// another, so that the overflow of the lane reduces the sum modulo R.
 const SPARE_BITS: u32 = 64 - LIMB_BITS;
 /// The number of vectors that are processed side by side, to hide the latency of the multiplications.
 const VECTORS: usize = 4;
@@ -34,8 +36,9 @@ const MAX_LIMBS: u64 = (1 << (64 - LIMB_BITS)) - 1;
 
 type Vectors = [__m512i; VECTORS];
 
-/// What [`small_divisors`](super::small_divisors) returns. `None` if the processor lacks IFMA, if the offsets are too
-/// few, or if the primes are so large that a residue would not fit in a limb.
+/// The result of [`small_divisors`](super::small_divisors), for odd primes in increasing order. `None` if this method
+/// does not apply: the processor lacks IFMA, there are no primes or too few offsets, an offset is longer than m, m has
+/// more than [`MAX_LIMBS`] limbs, or the primes are so large that a sum of two residues might not fit in a limb.
 pub(super) fn in_pairs(
     middle: &BigUint,
     offsets: &[BigUint],
@@ -82,41 +85,34 @@ fn scan(middle: &[u64], offsets: &[Vec<u64>], primes: &[u32]) -> Vec<(usize, u32
             *of_offset = moduli.residues(offset, &powers);
         }
         let of_middle = moduli.residues(middle, &powers);
-        // A multiple of M that keeps m − t from being negative.
-        let slack: Vectors = from_fn(|v| low(moduli.values[v], splat(middle.len() as u64 + 2)));
 
-        // Modulo R, 1/p is p′/M, where p′ is the other prime of the lane. Below, m and t stand for their residues. The
-        // quotients to be tested are (t + m)/p and (t + slack − m)/p mod R. The `constants` m/p and (slack − m)/p are
-        // the same for all offsets, so an offset costs only one product t/p for each prime.
+        // Below, m and t stand for their residues, and x/p for x·p⁻¹ modulo R, taken between −R/2 and R/2. Modulo R, p⁻¹
+        // is p′/M, where p′ is the other prime of the lane.
         let inverses: [Vectors; 2] = from_fn(|half| {
             from_fn(|v| low(halves[1 - half][v], subtract(splat(0), moduli.minus_inverses[v])))
         });
-        let over_p =
-            |x, half: usize, v: usize| _mm512_slli_epi64::<SPARE_BITS>(low(x, inverses[half][v]));
-        let constants: [[Vectors; 2]; 2] = from_fn(|half| {
-            [
-                from_fn(|v| over_p(of_middle[v], half, v)),
-                from_fn(|v| over_p(subtract(slack[v], of_middle[v]), half, v)),
-            ]
+        let size_over_p = |x, half: usize, v: usize| {
+            _mm512_abs_epi64(_mm512_slli_epi64::<SPARE_BITS>(low(x, inverses[half][v])))
+        };
+        // If p divides m ± t, then m/p ± t/p is the true quotient. Residues are below (k + 2)·M, so that is less than
+        // `margin` in size. Hence |t/p| − |m/p| + `margin` lies between 0 and 2·`margin`, whichever the sign is.
+        let margin =
+            (2 * (middle.len() as u64 + 2) * u64::from(chunk[chunk.len() - 1])) << SPARE_BITS;
+        let constants: [Vectors; 2] = from_fn(|half| {
+            from_fn(|v| subtract(splat(margin), size_over_p(of_middle[v], half, v)))
         });
-        // For each lane of vector v, the least of its four quotients.
+        // For each lane of vector v, the lesser of that sum for its two primes, as unsigned numbers.
         let least = |t, v: usize| {
-            let [first, second] = from_fn(|half| {
-                let [with_plus, with_minus] = &constants[half];
-                let of_t = over_p(t, half, v);
-                minimum(add(of_t, with_plus[v]), add(of_t, with_minus[v]))
-            });
+            let [first, second] = from_fn(|half| add(size_over_p(t, half, v), constants[half][v]));
             minimum(first, second)
         };
-        // A quotient above R/p, for the least p of the chunk, rules its prime out. The few lanes that remain go to
-        // `dividing`, which really divides.
-        let largest_quotient = splat(u64::MAX / u64::from(chunk[0]));
-        let open_lanes = |quotients| _mm512_cmple_epu64_mask(quotients, largest_quotient);
+        // The few lanes in which a sum is that small go to `dividing`, which decides by ordinary division.
+        let open_lanes = |sums| _mm512_cmple_epu64_mask(sums, splat(2 * margin));
 
         for (index, t) in of_offsets.iter().enumerate() {
             let least: Vectors = from_fn(|v| least(t[v], v));
             if open_lanes(least.into_iter().fold(least[0], |x, y| minimum(x, y))) != 0 {
-                let open = least.map(|quotients| open_lanes(quotients));
+                let open = least.map(|sums| open_lanes(sums));
                 found.extend(dividing(chunk, open, &of_middle, t).into_iter().map(|p| (index, p)));
             }
         }

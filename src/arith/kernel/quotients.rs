@@ -2,7 +2,11 @@
 //!
 //! This is the inner loop of Lehmer's method, which [`euclid`](crate::arith::euclid) applies to the leading bits of
 //! long numbers. For a single pair, each division has to wait for the one before. Here the divisions of many pairs are
-//! under way at once. All numbers are integers below 2⁵¹, so doubles hold them exactly.
+//! under way at once. The inputs and their remainders are integers below 2⁵¹, so doubles hold them exactly.
+//!
+//! The inputs a and b only approximate the long numbers, whose low bits were cut off. The *true* value of an input is
+//! its long number divided by the same power of two, without rounding. A quotient is *certain* if it is the same for
+//! all true values that the error bounds allow.
 
 use super::choice::Kernel;
 use super::floats::{Floats, OnFloats, ROUNDER};
@@ -24,15 +28,16 @@ pub(in crate::arith) struct Remainder {
     /// The remainder is `of_a`·a + `of_b`·b.
     pub of_a: Lanes,
     pub of_b: Lanes,
-    /// The most by which `value` may differ from what the true a and b would give.
+    /// A bound on the difference between `value` and the same combination of the true values of a and b.
     error: Lanes,
 }
 
 /// How far the algorithm has come for each pair.
 pub(in crate::arith) struct Steps {
     pub count: Lanes,
-    /// The last two remainders. Each step overwrites the larger, so that is entry 0 after an even count of steps, and
-    /// entry 1 after an odd count.
+    /// The last two remainders. Each step overwrites the larger of them. So the larger is entry 0 after an even count
+    /// of steps, and entry 1 after an odd count. Only `of_a` and `of_b` are valid: `value` and `error` go on changing
+    /// after a pair has stopped.
     pub remainders: [Remainder; 2],
 }
 
@@ -78,16 +83,20 @@ impl OnFloats for Euclid {
     }
 }
 
-/// Replaces a by a mod b in the lanes where `going` is 1. If the quotient is uncertain, it sets `going` to 0 instead.
-/// The loop has no branch, so that the compiler turns it into vector instructions.
+/// One step of Euclid's algorithm: replaces a by a mod b in the lanes where `going` is 1. If the quotient is uncertain,
+/// or the true b may be at most the bound, it sets `going` to 0 instead. A lane that has stopped keeps its `count`,
+/// `of_a` and `of_b`. The loop has no branch, so that the compiler turns it into vector instructions.
 #[inline(always)]
 fn step(a: &mut Remainder, b: &Remainder, bound: &Lanes, going: &mut Lanes, count: &mut Lanes) {
     for i in 0..PAIRS {
-        // This is ⌊a/b⌋, unless a/b is an integer or very near one. The test below then fails, as it would anyway.
+        // Adding and subtracting `ROUNDER` rounds to the nearest integer. That gives ⌊a/b⌋, except that it may give 1
+        // less if b divides a. The remainder is then b instead of 0, and `is_certain` is false for both.
         let quotient = a.value[i] / b.value[i] - 0.5 + ROUNDER - ROUNDER;
         // A lane that has stopped gets meaningless values here. Masking them would delay the next division.
         a.value[i] -= quotient * b.value[i];
         a.error[i] += quotient * b.error[i];
+        // `a` now holds the new remainder. The quotient is certain if the true remainder is at least 0 and less than
+        // the true b, whatever the errors are.
         let is_certain =
             (a.value[i] >= a.error[i]) & (b.value[i] - a.value[i] > a.error[i] + b.error[i]);
         let goes_on = (going[i] != 0.0) & (b.value[i] > bound[i] + b.error[i]) & is_certain;

@@ -62,10 +62,10 @@ fn without_small_primes(mut n: BigUint) -> BigUint {
 }
 
 /// The program's tests compare the kernels of the machine that they run on. This one also runs under emulation and as
-/// WebAssembly.
+/// WebAssembly. Its prime is long enough for `neon` and `simd128` to use their own products.
 #[test]
 fn the_active_kernel_finds_the_stored_proof() {
-    let stored = include_str!("../../../certs/Curve25519.p.json");
+    let stored = include_str!("../../../certs/modp768.p.json");
     let stored = crate::Certificate::from_json(stored).unwrap();
     let prover = crate::Prover::new().control(&crate::Control::new().threads(1));
     let Ok(crate::Verdict::Prime(proved)) = prover.prove(&stored.n) else { panic!("no proof") };

@@ -22,7 +22,6 @@ const SIBLINGS_TRANSFORMED_FROM_BITS: u64 = 4000;
 /// piece r times as long. Count the cost in transforms of the divisor's length. The products for all the pieces cost
 /// about 2m(1 + 1/r), and the divisions before and after them `FOLD_SETUP`·2r. The sum is least for
 /// r = √(m/`FOLD_SETUP`).
-/// them `FOLD_SETUP`·2r. So the best r is √(m/`FOLD_SETUP`).
 const FOLD_SETUP: u64 = 5;
 /// The upper limit for that ratio r. Longer pieces save little, and take memory.
 const MAX_FOLD_RATIO: u64 = 7;

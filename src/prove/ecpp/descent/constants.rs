@@ -15,7 +15,7 @@ pub const CROWDING: f32 = 2.1e-10;
 /// With many workers, B is chosen among these multiples of the B of one worker. They are in sixteenths: 32 means
 /// 2B.
 pub const BOUNDS_FOR_MANY: [u64; 9] = [1, 2, 4, 8, 16, 32, 64, 128, 256];
-/// Handing out a job and taking its result lasts this long. An order takes 1 + L/`HANDLING_RATE` microseconds to
+/// Handing out a job, taking its result and cancelling it if need be last this long. An order takes 1 + L/`HANDLING_RATE` microseconds to
 /// receive, pass on and score.
 pub const JOB_MICROSECONDS: f32 = 22.0;
 pub const HANDLING_RATE: f32 = 1500.0;

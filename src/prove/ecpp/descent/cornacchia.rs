@@ -1,10 +1,18 @@
-//! Solves 4n = t² + d·v² where it can be solved (Cornacchia 1908).
+//! Finds the t of a solution of 4n = t² + d·v², or finds that there is no solution (Cornacchia 1908).
 //!
-//! Let r be a square root of −d modulo n, of the same parity as d. Let t be the first remainder that is at most 2√n in
-//! Euclid's algorithm on 2n and r. If the equation has a solution, it has one with this t.
+//! Here n is an odd prime that does not divide d, and −d is a discriminant, so −d ≡ 0 or 1 (mod 4). Let r be the square
+//! root of −d modulo n that has the same parity as d. Then r² ≡ −d holds modulo 4n too. Let t be the first remainder
+//! that is at most 2√n in Euclid's algorithm on 2n and r. If the equation has a solution, it has one with this t.
 //!
-//! Whether it has one shows in t² modulo d. The remainder is t ≡ r·y (mod 2n) for some y with y² < n, so t² + d·y² is
-//! 4kn for some k with 1 ≤ k < 1 + d/4. If t² ≡ 4n (mod d), then d divides 4(k − 1), which leaves only k = 1.
+//! The usual algorithm now tests whether (4n − t²)/d is a perfect square. It is enough to test whether t² ≡ 4n (mod d).
+//! That is clearly necessary, and it is sufficient for this reason:
+//!
+//! - The extended Euclidean algorithm gives t ≡ r·y (mod 2n), where |y| is at most 2n divided by the remainder before
+//!   t. That remainder exceeds 2√n, so y² < n.
+//! - Squaring gives t² ≡ −d·y² (mod 4n), so t² + d·y² = 4kn for some integer k ≥ 1. Since t² ≤ 4n and y² < n, we have
+//!   4(k − 1) < d.
+//! - If t² ≡ 4n (mod d), then d divides 4(k − 1)·n, and so 4(k − 1), because d is prime to n. That leaves only k = 1,
+//!   and v = |y| solves the equation.
 
 use std::cell::{LazyCell, OnceCell};
 
@@ -17,7 +25,7 @@ use crate::control::{Stop, Stopped};
 use crate::jobs::{Job, Phase, Shared};
 use crate::prove::ecpp::link::traces;
 
-/// This many equations are solved between two looks at the [`Stop`]. They are enough to keep the SIMD lanes full.
+/// This many equations are solved between two checks of the [`Stop`]. They are enough to keep the SIMD lanes full.
 const EQUATIONS_AT_A_TIME: usize = 64;
 
 /// The job of solving the equations of some discriminants.
@@ -26,7 +34,7 @@ pub struct Cornacchia {
     pub n: Shared,
     /// ⌊2√n⌋.
     pub largest_trace: Shared,
-    /// The square roots of signed primes that these discriminants need.
+    /// The square roots modulo n of the [signed primes](super::discriminants) that are factors of these discriminants.
     pub roots: Vec<Shared>,
     /// Each d, with the indices in `roots` of the square roots of its signed primes.
     pub discriminants: Vec<(u32, Factors)>,
@@ -78,7 +86,7 @@ fn traces_from_remainder(n: &BigUint, d: u32, t: BigUint) -> Vec<BigUint> {
         return Vec::new();
     }
     match d {
-        // Only these two have further traces, for which v is needed.
+        // The extra units of ℚ(√−3) and ℚ(√−1) give further traces, computed from t and v. No other d needs v.
         3 | 4 => {
             exact_sqrt(&(((n << 2) - &t * &t) / d)).map_or_else(Vec::new, |v| traces(d, t, &v))
         }
@@ -91,7 +99,8 @@ fn traces_from_remainder(n: &BigUint, d: u32, t: BigUint) -> Vec<BigUint> {
 struct Products<'a> {
     ring: Ring,
     roots: &'a [Shared],
-    /// The residue of R. A product with it multiplies by R, in less time than the long division of [`Ring::import`].
+    /// R as a residue of the ring. Multiplying a root by it gives the form "times R", in less time than the long
+    /// division of [`Ring::import`] would take.
     radix: Residue,
     /// Each root as it is and times R, once that has been needed.
     forms: Vec<[OnceCell<Residue>; 2]>,
@@ -120,7 +129,7 @@ impl<'a> Products<'a> {
 mod tests {
     use super::*;
 
-    /// Against a search through all v, for every d up to 500 that is a discriminant.
+    /// Against a search through all t and v, for every discriminant down to −500 that is a square modulo n.
     #[test]
     fn exactly_the_solvable_equations_yield_traces() {
         for n in (1001..1700).filter(|&n| word::is_prime(n)) {
@@ -135,7 +144,7 @@ mod tests {
                 let mut found =
                     Vec::from_iter(job.run(&Stop::NEVER).unwrap().into_iter().map(|(_, t)| t));
                 found.sort();
-                let solves = |t: &u64| (1..40).any(|v| t * t + d * v * v == 4 * n);
+                let solves = |t: &u64| (1..50).any(|v| t * t + d * v * v == 4 * n);
                 assert_eq!(
                     found,
                     Vec::from_iter((1..90).filter(solves).map(BigUint::from)),

@@ -155,7 +155,7 @@ impl<'a> Pool<'a> {
             let before = picked.len();
             orders += wanted - self.take_cheap(wanted, &mut picked);
             if picked.len() == before {
-                // With many workers a batch offers more orders than a step can use, so only the useful ones
+                // A batch may offer more orders than a step can use, so only the useful ones
                 // count. The first batch is taken in any case.
                 let useful = self.model.orders_to_come(wanted);
                 let may_pay =

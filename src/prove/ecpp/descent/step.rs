@@ -1,8 +1,12 @@
 //! One step of the descent: from n to a smaller probable prime.
 //!
-//! Each round gathers orders of curves modulo n, removes their small factors, and tests the cofactors with the
-//! best scores (see the [cost model](super::cost)). The other cofactors wait for a later round: as new orders
-//! get more expensive, a lower score is worth a test.
+//! The search works in rounds. Each round gathers *orders*, which are the numbers of points of curves modulo n. It
+//! splits each order into a smooth part s and a cofactor q, and tests the cofactors with the best *scores* for
+//! primality. The score is roughly log₂ s, the number of bits that the step would gain (see the [cost
+//! model](super::cost)).
+//!
+//! The other cofactors wait for a later round. The cheapest orders are gathered first, so the *price* of an order, the
+//! expected cost of finding it, rises. The higher the price, the lower the score that is worth a test.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -35,12 +39,14 @@ const ROUNDS_BEFORE_DOUBT: u32 = 20;
 /// shorter than `TREE_FROM_BITS`, since the smoothness bound B is then smaller.
 const LISTED_PRIMES: u64 = 1 << 20;
 
-/// A group modulo n of order n + 1 ± t. The trace of a curve stands for two groups, the curve and its twist; n −
-/// 1 has t = 2, and n + 1 has t = 0.
+/// A source of orders for the step. The trace t of a curve gives two: n + 1 − t and n + 1 + t, for the curve and its
+/// twist. The orders n − 1 and n + 1 of the classical methods are written as n + 1 − t, with t = 2 and t = 0, and for
+/// them n + 1 + t is ignored.
 struct Trace {
     t: Shared,
     group: Group,
-    /// What a step on it would cost.
+    /// What a step with this group would cost beyond the check of an ordinary elliptic step, in the unit of the [cost
+    /// model](super::cost). It is negative for n ± 1.
     cost: f32,
 }
 
@@ -110,12 +116,12 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Searches for a step. With `may_back_up`, it gives n up once its orders cost so much that another n would
-    /// be cheaper.
+    /// Searches for a step. With `may_back_up`, it returns [`Outcome::TooHard`] once the price of an order is so high
+    /// that it would be cheaper to repeat the previous step, and find another prime in place of n.
     ///
-    /// The search cannot stall. Every round gathers new orders, and each of them may have a prime cofactor. When
-    /// the pool runs out of discriminants at its current price, it raises the price. That lowers the score that is
-    /// worth a test, so the cofactors that have been waiting get their turn.
+    /// The search cannot stall. Every round but the last gathers new orders, and each of them may have a prime
+    /// cofactor. When the pool runs out of discriminants at its current price, it raises the price. That lowers the
+    /// score that is worth a test, so the cofactors that have been waiting get their turn.
     pub fn run(mut self, may_back_up: bool) -> Result<Outcome, Stopped> {
         let (n, workers) = (self.n, self.workers);
         let model = CostModel::new(n.bits(), workers.descending(), cubics_have_formula(n));
@@ -158,8 +164,9 @@ impl<'a> Descent<'a> {
             let in_hand = self.traces.iter().map(|trace| trace.group.order_count()).sum();
             let missing_at =
                 |price| model.orders_in_round(is_first_round, price).saturating_sub(in_hand);
-            // Another pass of this loop would have the workers wait several times more. So the round goes ahead if it
-            // has at least three quarters of the orders that it wants.
+            // Each pass of this loop has several stages, and the workers wait for each other after every one. That does
+            // not pay for a few orders, so the round goes ahead if it has at least three quarters of those that it
+            // wants.
             if missing_at(pool.price()) <= in_hand / 3 {
                 return Ok(true);
             }
@@ -214,8 +221,9 @@ impl<'a> Descent<'a> {
         Ok(None)
     }
 
-    /// The smooth parts of the two orders of each trace. Some of the work grows with the number of primes and
-    /// some with the number of orders, so the jobs split both.
+    /// The smooth parts of the two orders of each trace. Some of the work grows with the number of primes and some with
+    /// the number of orders. So the primes are cut into ranges and the orders into groups, and each job looks for the
+    /// primes of one range in the orders of one group.
     fn smooth_parts(&self, traces: &[Trace], model: &CostModel) -> Result<Vec<BigUint>, Stopped> {
         let mut work_split = self.work_split(model);
         if self.n.bits() >= TREE_FROM_BITS {
@@ -248,8 +256,9 @@ impl<'a> Descent<'a> {
         Ok(all_parts)
     }
 
-    /// Tests the candidates of at least this score, best first, and as many more as fill the batch. Of
-    /// several primes that turn up at once, the best wins.
+    /// Tests the candidates whose score is at least `least_score` for primality, best first. The next best are added
+    /// until the count is a whole number of batches. The step is made from the best candidate that passes and gives
+    /// one.
     fn test(
         &mut self,
         least_score: f32,
@@ -278,8 +287,8 @@ impl<'a> Descent<'a> {
         Ok(None)
     }
 
-    /// Turns a candidate whose q is a probable prime into a link, or into a finished step if its order is n ± 1.
-    /// Returns `None` if no such step on n ± 1 is found.
+    /// Turns a candidate whose q is a probable prime into a [`Link`], which is an elliptic step whose curve is not
+    /// built yet. If its order is n ± 1, the result is a finished step instead, or `None` if no such step is found.
     fn record(&self, Candidate { s, q, group, .. }: &Candidate) -> Result<Option<Record>, Stopped> {
         match *group {
             Group::Curve { d } => {

@@ -1,5 +1,8 @@
-//! Supplies the descent with traces. It takes the square roots of the signed primes modulo n, and solves
-//! 4n = t² + d·v² for the discriminants that are their products.
+//! Supplies the descent with traces: the t for which some curve modulo n has n + 1 ± t points.
+//!
+//! A discriminant −d is a product of [signed primes](super::discriminants), such as −84 = (−4)(−3)(−7), and the
+//! [`Pool`] chooses which discriminants to try. This module takes the square roots of their signed primes modulo n, and
+//! then solves 4n = t² + d·v² for each d. Both are done in jobs for the workers.
 
 use num_bigint::BigUint;
 
@@ -12,8 +15,9 @@ use crate::arith::{Kernel, NearRoot, SqrtModulus, floor_sqrt};
 use crate::control::Stopped;
 use crate::jobs::{Phase, Shared, Workers};
 
-/// With many workers, discriminants are sorted into jobs by their largest prime, in blocks of this many. A job
-/// then needs few different square roots, which keeps its message short.
+/// With many workers, the discriminants are sorted before they are cut into jobs: first by the pool index of their last
+/// signed prime, where this many consecutive indices count as equal, and then by the index of the prime before it. A
+/// job then needs few different square roots, which keeps its message short.
 const LARGEST_PRIMES_IN_JOB: u32 = 16;
 
 pub struct Supply<'a> {
@@ -59,8 +63,9 @@ impl<'a> Supply<'a> {
         Ok(self.take_roots(&further, work_split, || Ok(()))?.then_some(picked))
     }
 
-    /// Those of the first `needed` signed primes whose square roots have not been taken yet. Further primes are
-    /// added until every worker has equally many full jobs, since their roots take no extra time.
+    /// Those of the first `needed` signed primes whose square roots have not been taken yet. Further primes are added,
+    /// since their roots take no extra time. With one or two workers, they are added until each worker has equally many
+    /// full jobs. With more workers, they fill up the last batch.
     fn radicands(
         &self,
         pool: &mut Pool,
@@ -160,7 +165,8 @@ impl<'a> Supply<'a> {
             .collect())
     }
 
-    /// Into jobs of which size to cut so many items, each of which takes about as long as Cornacchia's algorithm.
+    /// How many of the `items` to put in each job, if one item takes about as long as a run of Cornacchia's algorithm.
+    /// There is at most one job for each worker, and fewer if there is little work.
     fn job_size(&self, items: usize, work_split: &WorkSplit) -> usize {
         let work = items as f32 * cornacchia_microseconds(self.n.bits());
         items.div_ceil(self.workers.jobs_worth_making(work).min(work_split.workers))
@@ -183,8 +189,8 @@ impl<'a> Supply<'a> {
     }
 }
 
-/// How many square roots make a job. Jobs are as small as the kernel allows, so that the workers
-/// finish at about the same time.
+/// How many square roots make a job. It is no more than one SIMD register of the kernel holds, because small jobs let
+/// the workers finish at about the same time.
 fn roots_per_job(work_split: &WorkSplit) -> usize {
     Kernel::active().lanes().min(work_split.roots.per_job)
 }

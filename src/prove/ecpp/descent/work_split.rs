@@ -221,8 +221,7 @@ impl WorkSplit {
         (0..self.ranges).map(move |range| (end(range), end(range + 1)))
     }
 
-    /// Whether the split is for [`FEWEST_WORKERS`] or more. The search then tries to use few rounds, because the
-    /// workers have to wait at the end of each.
+    /// Whether the split is for [`FEWEST_WORKERS`] or more.
     pub fn has_many_workers(&self) -> bool {
         self.workers >= FEWEST_WORKERS
     }

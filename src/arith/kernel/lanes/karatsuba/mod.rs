@@ -46,7 +46,7 @@ use num_bigint::BigUint;
 use super::Lanes;
 use super::blocks::Rows;
 use crate::arith::kernel::backend::Backend;
-use crate::arith::kernel::layout::{Layout, negated_inverse, stored_as_limbs};
+use crate::arith::kernel::layout::{Layout, stored_as_limbs};
 use crate::arith::kernel::residue::Residue;
 use crate::arith::kernel::symbol::symbol;
 use crate::arith::kernel::unrolled::inlined;
@@ -102,6 +102,7 @@ struct Karatsuba<V, const K: usize> {
 
 impl<V: IntegerVector, const K: usize> Karatsuba<V, K> {
     fn new(moduli: &[&BigUint], layout: Layout) -> Self {
+        let lanes = Lanes::with_bound(moduli, layout, 2);
         let mut inverse_of_radix = Residue::zeroed(layout.words());
         let block_bits = K as u64 * u64::from(layout.limb_bits);
         for (lane, &n) in moduli.iter().enumerate() {
@@ -109,11 +110,12 @@ impl<V: IntegerVector, const K: usize> Karatsuba<V, K> {
                 layout.copy_first_lane(&mut inverse_of_radix, lane);
                 continue;
             }
-            let f = (n * negated_inverse(n, block_bits) + 1u32) >> block_bits;
+            let minus_inverse = Layout { limbs: K, ..layout }.read(&lanes.inverse, lane);
+            let f = (n * minus_inverse + 1u32) >> block_bits;
             layout.write(&mut inverse_of_radix, lane, &f);
         }
         let scratch = RefCell::new(Residue::zeroed(5 * layout.words()));
-        Self { layout, lanes: Lanes::with_bound(moduli, layout, 2), inverse_of_radix, scratch }
+        Self { layout, lanes, inverse_of_radix, scratch }
     }
 
     fn rows(&self, words: &[u64]) -> Rows<V> {
