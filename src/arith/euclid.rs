@@ -3,28 +3,22 @@
 //!
 //! The next quotients of two long numbers usually depend only on their leading bits. So the algorithm runs on the
 //! leading 124 bits, and gathers its steps in a 2×2 matrix, which is then applied to the full numbers in one pass.
-//! Finding the quotients takes longer than applying them, up to about 10,000 bits. So where there are many pairs of
-//! numbers, their quotients are found together in SIMD lanes.
+//! [`euclid_lanes`](super::euclid_lanes) does the same for many pairs of numbers at once.
 //!
 //! Where the low k bits of a number x have been cut off, the *true value* of what is left is x/2ᵏ, without rounding.
-
-use std::array::from_fn;
 
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::kernel::{Kernel, PAIRS, QUOTIENT_WORD_BITS, certain_steps};
 use super::{from_words, low_word, word};
 
 /// The quotients are computed on numbers of at most this many bits.
 const LEADING_BITS: u32 = 62;
 /// A matrix that comes from inexact leading bits has entries of at most this many bits.
 const ENTRY_BITS: u32 = LEADING_BITS / 2;
-/// For fewer pairs than this, the quotients are found faster one pair at a time than in SIMD lanes (`ifma`, Zen 4).
-const LANES_PAY_FROM_PAIRS: usize = 4;
 
 /// Receives the steps of Euclid's algorithm as they are taken, to compute an inverse or a Jacobi symbol from them.
-trait Observer {
+pub(super) trait Observer {
     /// Called for every step, in order, with its quotient modulo 2⁶⁴.
     fn quotient(&mut self, _low_bits: u64) {}
     /// Called with the matrix of some steps that the leading bits have decided.
@@ -37,10 +31,10 @@ impl Observer for () {}
 
 /// The effect of `count` steps: they turn the pair (a, b) into (`u[0]`·a + `v[0]`·b, `u[1]`·a + `v[1]`·b). The two
 /// entries of a row, `u[i]` and `v[i]`, never have the same sign.
-struct Matrix {
-    u: [i64; 2],
-    v: [i64; 2],
-    count: u32,
+pub(super) struct Matrix {
+    pub u: [i64; 2],
+    pub v: [i64; 2],
+    pub count: u32,
 }
 
 impl Matrix {
@@ -69,21 +63,8 @@ impl Matrix {
         Self { u, v, count }
     }
 
-    /// Like [`of_words`](Self::of_words) for many pairs at once. Their words have at most [`QUOTIENT_WORD_BITS`] bits,
-    /// and `error` is positive.
-    fn in_lanes(kernel: Kernel, words: [[u64; 3]; PAIRS], error: u32) -> [Self; PAIRS] {
-        let lanes = from_fn(|which| from_fn(|pair| words[pair][which] as i64 as f64));
-        let steps = certain_steps(kernel, lanes, error.into());
-        from_fn(|pair| {
-            let count = steps.count[pair] as i32 as u32;
-            let rows = [count, count + 1].map(|step| &steps.remainders[step as usize % 2]);
-            let u = rows.map(|row| row.of_a[pair] as i64);
-            Self { u, v: rows.map(|row| row.of_b[pair] as i64), count }
-        })
-    }
-
     /// The matrix of the steps of `self` followed by those of `next`.
-    fn then(&self, next: &Self) -> Self {
+    pub fn then(&self, next: &Self) -> Self {
         let column = |x: [i64; 2]| [0, 1].map(|row| next.u[row] * x[0] + next.v[row] * x[1]);
         Self { u: column(self.u), v: column(self.v), count: self.count + next.count }
     }
@@ -91,7 +72,7 @@ impl Matrix {
 
 /// The numbers a, b and the bound, all shifted right by the same amount, so that a has at most 124 bits.
 #[derive(Clone, Copy, Default)]
-struct Leading([u128; 3]);
+pub(super) struct Leading([u128; 3]);
 
 impl Leading {
     /// How many low bits have to be cut off to leave a with at most `word_bits`.
@@ -99,7 +80,7 @@ impl Leading {
         (128 - self.0[0].leading_zeros()).saturating_sub(word_bits)
     }
 
-    fn first_words(&self, word_bits: u32) -> [u64; 3] {
+    pub fn first_words(&self, word_bits: u32) -> [u64; 3] {
         self.0.map(|x| (x >> self.excess(word_bits)) as u64)
     }
 
@@ -109,7 +90,7 @@ impl Leading {
     /// The numbers in `self` are below their true values by less than 1. The two entries in a row of the matrix have
     /// opposite signs, so the row turns that into an error less than its larger entry, which is below 2³¹. Cutting off
     /// at least 31 bits makes that error less than 1, and the cut itself adds less than 1.
-    fn second_words(&self, first: &Matrix, word_bits: u32) -> [u64; 3] {
+    pub fn second_words(&self, first: &Matrix, word_bits: u32) -> [u64; 3] {
         let [a, b, bound] = self.0;
         let row = |row: usize| {
             let times = |x: u128, factor: i64| x.wrapping_mul(factor as u128);
@@ -123,9 +104,9 @@ impl Leading {
 
 /// Two consecutive remainders a ≥ b of Euclid's algorithm, as words with the lowest first. The top word of a is not 0,
 /// and b is padded with zeros to the same length.
-struct Remainders {
-    a: Vec<u64>,
-    b: Vec<u64>,
+pub(super) struct Remainders {
+    pub a: Vec<u64>,
+    pub b: Vec<u64>,
 }
 
 /// The 128 bits of a number that start at the position `bit`.
@@ -136,51 +117,27 @@ fn bits_from(words: &[u64], bit: usize) -> u128 {
 }
 
 impl Remainders {
-    fn new(a: &BigUint, b: &BigUint) -> Self {
+    pub fn new(a: &BigUint, b: &BigUint) -> Self {
         let (a, mut b) = (a.to_u64_digits(), b.to_u64_digits());
         b.resize(a.len(), 0);
         Self { a, b }
     }
 
-    fn b_exceeds(&self, bound: &[u64]) -> bool {
+    pub fn b_exceeds(&self, bound: &[u64]) -> bool {
         let length = self.b.iter().rposition(|&word| word != 0).map_or(0, |top| top + 1);
         let by_words = || self.b[..length].iter().rev().cmp(bound.iter().rev());
         length.cmp(&bound.len()).then_with(by_words).is_gt()
     }
 
     /// Takes steps of Euclid's algorithm, and stops at the first b that is at most the bound.
-    fn run(&mut self, bound: &[u64], observer: &mut impl Observer) {
+    pub fn run(&mut self, bound: &[u64], observer: &mut impl Observer) {
         while self.b_exceeds(bound) {
             self.advance(bound, observer);
         }
     }
 
-    /// [`run`](Self::run) for each pair of remainders, with the quotients found in SIMD lanes.
-    fn run_together(kernel: Kernel, all: &mut [Self], bound: &[u64]) {
-        let mut waiting = all.iter_mut().filter(|pair| pair.b_exceeds(bound));
-        let mut open: Vec<_> = waiting.by_ref().take(PAIRS).collect();
-        while open.len() >= LANES_PAY_FROM_PAIRS {
-            let leading: [Leading; PAIRS] =
-                from_fn(|i| open.get(i).map_or_else(Leading::default, |pair| pair.leading(bound)));
-            let words = leading.map(|leading| leading.first_words(QUOTIENT_WORD_BITS));
-            let first = Matrix::in_lanes(kernel, words, 1);
-            let words = from_fn(|i| leading[i].second_words(&first[i], QUOTIENT_WORD_BITS));
-            let second = Matrix::in_lanes(kernel, words, 2);
-            for (i, pair) in open.iter_mut().enumerate() {
-                match first[i].then(&second[i]) {
-                    // The next quotient is very large, or the end is near.
-                    Matrix { count: 0, .. } => pair.advance(bound, &mut ()),
-                    matrix => pair.apply(&matrix),
-                }
-            }
-            open.retain(|pair| pair.b_exceeds(bound));
-            open.extend(waiting.by_ref().take(PAIRS - open.len()));
-        }
-        open.into_iter().for_each(|pair| pair.run(bound, &mut ()));
-    }
-
     /// Takes at least one step, and none after b has come down to the bound. At the start b must exceed the bound.
-    fn advance(&mut self, bound: &[u64], observer: &mut impl Observer) {
+    pub fn advance(&mut self, bound: &[u64], observer: &mut impl Observer) {
         let matrix = self.leading_steps(bound, observer);
         if matrix.count == 0 {
             let b = from_words(&self.b);
@@ -194,7 +151,7 @@ impl Remainders {
         }
     }
 
-    fn leading(&self, bound: &[u64]) -> Leading {
+    pub fn leading(&self, bound: &[u64]) -> Leading {
         let top = self.a[self.a.len() - 1];
         let shift = (64 * self.a.len() - top.leading_zeros() as usize)
             .saturating_sub(2 * LEADING_BITS as usize);
@@ -213,7 +170,7 @@ impl Remainders {
         first.then(&Matrix::of_words(leading.second_words(&first, LEADING_BITS), 2, observer))
     }
 
-    fn apply(&mut self, Matrix { u, v, count }: &Matrix) {
+    pub fn apply(&mut self, Matrix { u, v, count }: &Matrix) {
         let ([u0, u1], [v0, v1]) = (u.map(i64::unsigned_abs), v.map(i64::unsigned_abs));
         // After an even number of steps, the new pair is (p·a − q·b, s·b − r·a) with p, q, r, s ≥ 0. After an odd
         // number all signs are reversed, and exchanging a and b gives the same form again.
@@ -245,28 +202,6 @@ pub(crate) fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
     let mut remainders = Remainders::new(a.max(b), a.min(b));
     remainders.run(&[], &mut ());
     from_words(&remainders.a)
-}
-
-/// The gcd of each pair. For many pairs this is several times as fast as [`gcd`].
-pub(crate) fn gcds<'a>(
-    kernel: Kernel,
-    pairs: impl Iterator<Item = (&'a BigUint, &'a BigUint)>,
-) -> Vec<BigUint> {
-    let mut all: Vec<_> = pairs.map(|(a, b)| Remainders::new(a.max(b), a.min(b))).collect();
-    Remainders::run_together(kernel, &mut all, &[]);
-    all.iter().map(|remainders| from_words(&remainders.a)).collect()
-}
-
-/// For each b ≤ a, the first of the remainders b, a mod b, … of Euclid's algorithm that is at most the bound.
-pub(crate) fn first_remainders_up_to(
-    kernel: Kernel,
-    a: &BigUint,
-    each_b: &[BigUint],
-    bound: &BigUint,
-) -> Vec<BigUint> {
-    let mut all: Vec<_> = each_b.iter().map(|b| Remainders::new(a, b)).collect();
-    Remainders::run_together(kernel, &mut all, &bound.to_u64_digits());
-    all.iter().map(|remainders| from_words(&remainders.b)).collect()
 }
 
 /// 1/x modulo n, if there is one.

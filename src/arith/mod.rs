@@ -3,6 +3,7 @@
 mod bookmark;
 mod checked;
 mod euclid;
+mod euclid_lanes;
 mod form;
 #[allow(unsafe_code)]
 mod kernel;
@@ -24,7 +25,8 @@ use num_integer::Integer;
 
 pub(crate) use bookmark::{LONG_FROM_BITS, forget_powers, has_saved_powers};
 pub(crate) use checked::checked_powers;
-pub(crate) use euclid::{first_remainders_up_to, gcd, gcds, inverse, jacobi, small_jacobi};
+pub(crate) use euclid::{gcd, inverse, jacobi, small_jacobi};
+pub(crate) use euclid_lanes::{first_remainders_up_to, gcds};
 pub(crate) use form::{Form, Multiple};
 pub(crate) use kernel::{GROUP, OnWords, Residue, Words, primes_dividing, small_divisors};
 pub use kernel::{Kernel, KernelError, to_decimal};
