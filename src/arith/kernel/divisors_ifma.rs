@@ -112,7 +112,7 @@ fn scan(middle: &[u64], offsets: &[Vec<u64>], primes: &[u32]) -> Vec<(usize, u32
         for (index, t) in of_offsets.iter().enumerate() {
             let least: Vectors = from_fn(|v| least(t[v], v));
             if open_lanes(least.into_iter().fold(least[0], |x, y| minimum(x, y))) != 0 {
-                let open = least.map(|sums| open_lanes(sums));
+                let open = least.map(open_lanes);
                 found.extend(dividing(chunk, open, &of_middle, t).into_iter().map(|p| (index, p)));
             }
         }
