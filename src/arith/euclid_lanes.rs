@@ -1,8 +1,9 @@
 //! [Euclid's algorithm](super::euclid) on many pairs of numbers at once.
 //!
-//! For numbers of a few thousand bits, finding the quotients takes longer than applying them. So the quotients of sixteen
-//! pairs are found together in SIMD lanes, and each pair then applies its own. The remainders are the same as for a
-//! single pair.
+//! For numbers of a few thousand bits, Lehmer's method spends more time finding quotients from the leading bits than
+//! multiplying the full numbers by the 2×2 matrix of those steps. So the quotients of sixteen pairs are found together,
+//! one pair in each SIMD lane, and each pair is then multiplied by its own matrix. The remainders are the same as if
+//! each pair were run alone.
 
 use std::array::from_fn;
 
@@ -25,7 +26,8 @@ pub(crate) fn gcds<'a>(
     all.iter().map(|remainders| from_words(&remainders.a)).collect()
 }
 
-/// For each b ≤ a, the first of the remainders b, a mod b, … of Euclid's algorithm that is at most the bound.
+/// For each b in `each_b`, the first of the remainders b, a mod b, … of Euclid's algorithm that is at most `bound`.
+/// Every b must be at most a. For example, a = 13 and b = 8 give 8, 5, 3, 2, …, so with the bound 4 the result is 3.
 pub(crate) fn first_remainders_up_to(
     kernel: Kernel,
     a: &BigUint,
@@ -39,6 +41,10 @@ pub(crate) fn first_remainders_up_to(
 
 impl Remainders {
     /// [`run`](Self::run) for each pair of remainders, with the quotients found in SIMD lanes.
+    ///
+    /// Up to [`PAIRS`] pairs are `open` at a time, and a waiting pair replaces each one whose b reaches the bound. A
+    /// pass finds quotients in two rounds: from the leading bits, which are within 1 of their true values, and then
+    /// from those bits after the first round's steps, which are within 2. The last few pairs are finished one by one.
     fn run_together(kernel: Kernel, all: &mut [Self], bound: &[u64]) {
         let mut waiting = all.iter_mut().filter(|pair| pair.b_exceeds(bound));
         let mut open: Vec<_> = waiting.by_ref().take(PAIRS).collect();
@@ -51,7 +57,8 @@ impl Remainders {
             let second = Matrix::in_lanes(kernel, words, 2);
             for (i, pair) in open.iter_mut().enumerate() {
                 match first[i].then(&second[i]) {
-                    // The next quotient is very large, or the end is near.
+                    // The leading bits decided no step, as when the next quotient is very large or b is near the bound.
+                    // So this pair advances without the lanes.
                     Matrix { count: 0, .. } => pair.advance(bound, &mut ()),
                     matrix => pair.apply(&matrix),
                 }
@@ -64,8 +71,9 @@ impl Remainders {
 }
 
 impl Matrix {
-    /// Like [`of_words`](Self::of_words) for many pairs at once. Their words have at most [`QUOTIENT_WORD_BITS`] bits,
-    /// and `error` is positive.
+    /// Like [`of_words`](Self::of_words) for many pairs at once. Each entry of `words` holds the leading bits of one
+    /// pair's a, b and bound, with at most [`QUOTIENT_WORD_BITS`] bits each. a and b may differ from their true values
+    /// by up to `error`, which must be at least 1.
     fn in_lanes(kernel: Kernel, words: [[u64; 3]; PAIRS], error: u32) -> [Self; PAIRS] {
         let lanes = from_fn(|which| from_fn(|pair| words[pair][which] as i64 as f64));
         let steps = certain_steps(kernel, lanes, error.into());
